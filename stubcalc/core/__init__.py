@@ -1,0 +1,1 @@
+"""The mathematics: NumPy only, no I/O. Frequency is β = 90°·f/f0 throughout."""

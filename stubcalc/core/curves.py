@@ -1,0 +1,105 @@
+"""The curves of a lossless cascade, under their output names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from stubcalc.core import mismatch
+from stubcalc.core.bands import Spectrum
+from stubcalc.core.elements import Part
+from stubcalc.core.envelope import envelope, p_function
+from stubcalc.core.matrix import UNBOUNDED
+from stubcalc.core.model import Curves
+from stubcalc.core.response import Response, phase_slope, respond
+from stubcalc.core.types import Array
+
+
+class LosslessCurves:
+    """Computes each curve on demand, and what they share only once. NaN means undefined."""
+
+    def __init__(
+        self,
+        section: Part,
+        z0: float,
+        spectrum: Callable[[], Spectrum],
+        beta: Array,
+        count: int | None,
+    ) -> None:
+        self.section, self.z0, self.spectrum = section, z0, spectrum
+        self.beta, self.count = beta, count
+
+    def by_name(self) -> Curves:
+        """With a count of None, the curves that need a definite cascade are left out."""
+        curves: dict[str, Callable[[], Array]] = {
+            "a11": lambda: self._one.unscaled(self._one.x),
+            "a12_ohm": lambda: self._one.unscaled(self._one.b) * self.z0,
+            "a21_siemens": lambda: self._one.unscaled(self._one.c) / self.z0,
+            "p": lambda: self._one.limit(p_function(self.spectrum(), self.beta, self._one)),
+            "bloch_z_ohm": self._bloch_impedance,
+            "bloch_phase_deg": lambda: np.degrees(self._one.limit(self._unwrapped.bloch_phase)),
+            "bloch_loss_db": lambda: mismatch.DB_PER_NEPER * self._one.limit(self._one.attenuation),
+            "loss_db": lambda: mismatch.loss_db(self._mismatch),
+            "vswr": lambda: mismatch.vswr(self._mismatch),
+            "return_loss_db": lambda: mismatch.return_loss_db(self._mismatch),
+            "envelope_loss_db": lambda: mismatch.loss_db(self._envelope),
+            "envelope_vswr": lambda: mismatch.vswr(self._envelope),
+        }
+        if count := self.count:
+            curves |= {
+                "psi": lambda: self._psi(count),
+                "s11": lambda: self._scattering[0],
+                "s21": lambda: self._scattering[1],
+                "s12": lambda: self._scattering[1],
+                "s22": lambda: self._scattering[2],
+                "phase_deg": lambda: -np.degrees(self._one.limit(self._unwrapped.phase(count))),
+                "phase_slope": lambda: phase_slope(self.section, self.beta, self.z0, count),
+            }
+        return curves
+
+    @cached_property
+    def _one(self) -> Response:
+        return respond(self.section, self.beta, self.z0)
+
+    @cached_property
+    def _unwrapped(self) -> Response:
+        return respond(self.section, self.beta, self.z0, unwrap=True)
+
+    @cached_property
+    def _envelope(self) -> Array:
+        return _exact_zero(envelope(self.spectrum(), self.beta, self._one))
+
+    @cached_property
+    def _mismatch(self) -> Array:
+        if self.count is None:
+            return self._envelope
+        return _exact_zero(self._one.cascade(self.count).mismatch)
+
+    @cached_property
+    def _scattering(self) -> tuple[Array, Array, Array]:
+        s11, s21, s22 = self._one.cascade(self.count or 1).scattering()
+        return _exact_parts(s11, 1.0), _exact_parts(s21, np.abs(s21)), _exact_parts(s22, 1.0)
+
+    @np.errstate(over="ignore")
+    def _psi(self, count: int) -> Array:
+        """sin²(nθ), continued into a stop band as −sinh²(nα) so that Lₙ = 1 + P·Ψ still holds."""
+        one = self._one
+        return one.limit(
+            np.sin(count * one.folded_phase) ** 2 - np.sinh(count * one.attenuation) ** 2
+        )
+
+    @np.errstate(divide="ignore", invalid="ignore")
+    def _bloch_impedance(self) -> Array:
+        """√(b/c) in a pass band: for an asymmetric section, the size of a complex impedance."""
+        d, b, c = self.spectrum().bloch_terms(self.beta, self._one)
+        return np.where(b * c > d * d, self.z0 * np.sqrt(b / c), np.nan)
+
+
+def _exact_zero(value: Array, scale: Array | float = 1.0) -> Array:
+    return np.where(np.abs(value) * UNBOUNDED < scale, 0.0, value)
+
+
+def _exact_parts(value: Array, scale: Array | float) -> Array:
+    return _exact_zero(value.real, scale) + 1j * _exact_zero(value.imag, scale)

@@ -1,0 +1,108 @@
+"""What a section is made of. Impedances are in ohms, lengths in degrees at f0."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+STUB_KINDS = ("short", "open")
+LUMPED_KINDS = ("shunt-c", "shunt-l", "series-c", "series-l")
+
+
+@dataclass(frozen=True)
+class Line:
+    """A length of lossless line. The labels name the parameters that set its z and length."""
+
+    z: float
+    length: float = 90.0
+    label: str = field(default="", compare=False)
+    length_label: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True)
+class Lumped:
+    """A capacitor or an inductor, given by the size of its reactance at f0."""
+
+    kind: str
+    z: float
+    label: str = field(default="", compare=False)
+
+    def value(self, f0: float) -> float:
+        """Farads or henries."""
+        return (1 / self.z if self.kind.endswith("c") else self.z) / (math.tau * f0)
+
+
+@dataclass(frozen=True)
+class Stub:
+    """A shunt branch whose far end is "short" or "open"."""
+
+    kind: str
+    body: Line | Ladder
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Parts in cascade, `repeat` times over."""
+
+    parts: tuple[Part, ...]
+    repeat: int = 1
+
+
+Leaf: TypeAlias = Line | Lumped
+Element: TypeAlias = Line | Lumped | Stub
+Part: TypeAlias = Line | Lumped | Stub | Ladder
+
+
+def leaves(part: Part, times: int = 1) -> Iterator[tuple[Leaf, int]]:
+    """Every line and lumped part as written, stubs' bodies included, and how often it repeats."""
+    if isinstance(part, Ladder):
+        for inner in part.parts:
+            yield from leaves(inner, times * part.repeat)
+    elif isinstance(part, Stub):
+        yield from leaves(part.body, times)
+    else:
+        yield part, times
+
+
+def size(part: Part) -> int:
+    """The number of elements once every repeat is expanded."""
+    return sum(times for _, times in leaves(part))
+
+
+def total_length(part: Part) -> float:
+    """Degrees of line at f0, stubs included."""
+    return sum(leaf.length * times for leaf, times in leaves(part) if isinstance(leaf, Line))
+
+
+def flatten(part: Part) -> Iterator[Element]:
+    """The elements along the through path, in order."""
+    if isinstance(part, Ladder):
+        for _ in range(part.repeat):
+            for inner in part.parts:
+                yield from flatten(inner)
+    else:
+        yield part
+
+
+def reverse(part: Part) -> Part:
+    """The part with its two ports exchanged."""
+    if isinstance(part, Ladder):
+        return Ladder(tuple(reverse(inner) for inner in reversed(part.parts)), part.repeat)
+    return part
+
+
+def rebuilt(part: Part, change: Callable[[Leaf], Leaf], *, expand: bool = False) -> Ladder:
+    """A copy with every leaf passed through `change`; with `expand`, once for each repeat."""
+
+    def copy(each: Part) -> Any:
+        if isinstance(each, Stub):
+            return Stub(each.kind, copy(each.body))
+        if not isinstance(each, Ladder):
+            return change(each)
+        if expand:
+            return Ladder(tuple(map(copy, flatten(each))))
+        return Ladder(tuple(map(copy, each.parts)), each.repeat)
+
+    return copy(part if isinstance(part, Ladder) else Ladder((part,)))

@@ -1,0 +1,117 @@
+"""The exact model of a lossless section."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from stubcalc import limits
+from stubcalc.core import mismatch
+from stubcalc.core.bands import Spectrum
+from stubcalc.core.curves import LosslessCurves
+from stubcalc.core.elements import Part, total_length
+from stubcalc.core.envelope import Profile, envelope, highest
+from stubcalc.core.model import Curves
+from stubcalc.core.response import Response
+from stubcalc.core.types import CENTRE, Array, Band, Worst, meets
+from stubcalc.core.worst import longest_safe, worst_cascade
+
+_FARTHEST = 32 * CENTRE  # how far a band that runs past `top` is followed
+
+
+class Ideal:
+    """A lossless ladder between ports of `z0` ohms, from 0° to 180° or to `top` if higher."""
+
+    def __init__(self, section: Part, z0: float, top: float = 180.0) -> None:
+        self.section, self.z0, self.top = section, z0, max(top, 180.0)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return Spectrum(self.section, self.z0, self.top)
+
+    @property
+    def passbands(self) -> list[Band]:
+        return self.spectrum.passbands
+
+    @property
+    def stopbands(self) -> list[Band]:
+        return self.spectrum.stopbands
+
+    def hidden_stopbands(self, max_vswr: float) -> list[Band]:
+        return [gap for gap in self.stopbands if self._hides(gap, max_vswr)]
+
+    def centre(self) -> Worst:
+        return _worst(self.bound.centre, CENTRE)
+
+    def kp_band(self, max_vswr: float | None = None) -> Band | None:
+        level = self.bound.centre if max_vswr is None else mismatch.from_vswr(max_vswr)
+        band = self.bound.band_within(level)
+        if band is None or band[1] < math.inf:
+            return band
+        return self._wider.kp_band(max_vswr) if self._wider else (band[0], math.nan)
+
+    def worst(self, band: Band, count: int | None) -> Worst:
+        if band[1] > self.top:
+            return self._covering(band[1]).worst(band, count)
+        if count is None:
+            return _worst(*highest(*self.bound.over(band)))
+        if count == 1:
+            return _worst(*highest(*self._single.over(band)))
+        return _worst(*worst_cascade(self.spectrum, self.bound, band, count))
+
+    def safe_count(self, band: Band, max_vswr: float) -> float:
+        if band[1] > self.top:
+            return self._covering(band[1]).safe_count(band, max_vswr)
+        if meets(self.worst(band, None).vswr, max_vswr):
+            return math.inf
+        if not meets(self.worst(band, 1).vswr, max_vswr):
+            return 0
+        level = mismatch.from_vswr(max_vswr * (1 + 1e-10))
+        return longest_safe(self.spectrum, self.bound, band, level)
+
+    def curves(self, beta: Array, count: int | None) -> Curves:
+        return LosslessCurves(self.section, self.z0, lambda: self.spectrum, beta, count).by_name()
+
+    @cached_property
+    def bound(self) -> Profile:
+        """The envelope."""
+        spectrum = self.spectrum
+        values = envelope(spectrum, spectrum.nodes, self._at_nodes)
+        return Profile(
+            lambda beta: envelope(spectrum, beta), spectrum.nodes, values, spectrum.zeros
+        )
+
+    @cached_property
+    def _single(self) -> Profile:
+        spectrum = self.spectrum
+        values = self._at_nodes.mismatch
+        return Profile(
+            lambda beta: spectrum.respond(beta).mismatch, spectrum.nodes, values, spectrum.zeros
+        )
+
+    @cached_property
+    def _at_nodes(self) -> Response:
+        return self.spectrum.respond(self.spectrum.nodes)
+
+    @cached_property
+    def _wider(self) -> Ideal | None:
+        top = 2 * self.top
+        too_long = total_length(self.section) * top / CENTRE > limits.ELECTRICAL_LENGTH
+        return None if top > _FARTHEST or too_long else Ideal(self.section, self.z0, top)
+
+    def _covering(self, top: float) -> Ideal:
+        return self._wider or Ideal(self.section, self.z0, top)
+
+    def _hides(self, gap: Band, max_vswr: float) -> bool:
+        if not meets(self.worst(gap, 1).vswr, max_vswr):
+            return False
+        if gap[1] < self.top or self._wider is None:
+            return True
+        whole = next(band for band in self._wider.stopbands if band[1] > sum(gap) / 2)
+        return self._wider._hides(whole, max_vswr)
+
+
+def _worst(nu: float, at: float) -> Worst:
+    return Worst(float(mismatch.loss_db(np.float64(nu))), float(mismatch.vswr(nu)), at)

@@ -1,0 +1,57 @@
+"""K_П of the shorted-stub T and Π in closed form: the fast path for tables and synthesis.
+
+With y = cos²β and impedances normalised to z0, both have the Bloch impedance
+Z² = (1 − y)/(V·(1 − g·y)), which rises from 1/V at f0 to infinity at the pass band's edge.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from stubcalc.core.types import Array
+
+TYPES = ("tee-short", "pi-short")
+
+
+def shape(section_type: str, rho1: Any, rho2: Any) -> tuple[Array, Array]:
+    """V and g − 1."""
+    ratio = rho1 / rho2
+    if section_type == "tee-short":
+        return 1 / (rho1 * rho1 * (1 + 0.5 * ratio)), 0.5 * ratio
+    return 1 / (rho1 * rho1) + 0 * ratio, ratio * (2 + ratio)
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def low_edge(v: Array, excess: Array, vswr: Any) -> Array:
+    """The β at which the envelope rises through `vswr`; NaN if it is not under it round f0.
+
+    From Z² = vswr: tan²β = (g − 1)·vswr·V/(vswr·V − 1).
+    """
+    rise = vswr * v
+    exists = (rise > 1 + 1e-10) & (v <= vswr * (1 + 1e-10))
+    return np.where(exists, np.degrees(np.arctan(np.sqrt(excess * rise / (rise - 1)))), np.nan)
+
+
+def ratio(low: Any) -> Array:
+    """f_high/f_low of the band that is centred on f0 and starts at β = `low`."""
+    return 180 / low - 1
+
+
+def envelope_vswr(section_type: str, rho1: Any, rho2: Any, low: float) -> Array:
+    """The envelope's worst VSWR over the centred band that starts at β = `low`."""
+    v, excess = shape(section_type, rho1, rho2)
+    room = 1 - excess / np.tan(np.radians(low)) ** 2
+    with np.errstate(divide="ignore"):
+        return np.maximum(v, 1 / (v * np.maximum(room, 0.0)))
+
+
+def impedances(section_type: str, vswr: float, low: float) -> tuple[float, float]:
+    """The inverse: ρ1 and ρ2 whose envelope is `vswr` at f0 and again at β = `low`."""
+    excess = (1 - vswr**-2) * float(np.tan(np.radians(low))) ** 2
+    if section_type == "tee-short":
+        rho1 = (vswr * (1 + excess)) ** -0.5
+        return rho1, rho1 / (2 * excess)
+    rho1 = vswr**-0.5
+    return rho1, rho1 * (1 + (1 + excess) ** 0.5) / excess

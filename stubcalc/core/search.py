@@ -1,0 +1,97 @@
+"""Refine many crossings or peaks of a function at once, in few vectorised rounds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from stubcalc.core.types import Array
+
+Curve: TypeAlias = Callable[[Array], Array]
+
+EVEN = np.arange(1, 8) / 8
+_CLOSING_IN = np.concatenate([-(0.2 ** np.arange(1, 14)), [0.0], 0.2 ** np.arange(1, 14)])
+_ZOOM = np.arange(65) / 64
+
+
+def resolution(beta: Array) -> Array:
+    """The width, in degrees, at which a bracket counts as a point."""
+    return 1e-12 * np.maximum(beta, 90.0)
+
+
+def distinct(*arrays: Array) -> Array:
+    """The sorted union. (np.unique would import numpy.ma, which is slow to load.)"""
+    values = np.sort(np.concatenate(arrays))
+    return values[np.concatenate([[True], values[1:] > values[:-1]])]
+
+
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
+def probes(low: Array, high: Array, at_low: Array, at_high: Array) -> Array:
+    """Where to look for a zero in each bracket: one sorted row of points for each.
+
+    They crowd round the secant's guess, which converges quadratically on a smooth function;
+    evenly spaced ones shrink the bracket eightfold whatever the function does.
+    """
+    guess = at_low / (at_low - at_high)
+    guess = np.where((guess >= 0) & (guess <= 1), guess, 0.5)
+    fractions = np.empty((len(low), len(_CLOSING_IN) + len(EVEN)))
+    fractions[:, : len(EVEN)] = EVEN
+    fractions[:, len(EVEN) :] = np.minimum(np.maximum(guess[:, None] + _CLOSING_IN, 0.0), 1.0)
+    fractions.sort(axis=1)
+    return low[:, None] + (high - low)[:, None] * fractions
+
+
+def crossings(curve: Curve, inside: Array, outside: Array, before: Array, after: Array) -> Array:
+    """The last point at which curve ≤ 0, going from each `inside` to its `outside`.
+
+    `before` ≤ 0 < `after` are the curve's values at those ends.
+    """
+    rows = np.arange(len(inside))
+    while (np.abs(outside - inside) > resolution(inside)).any():
+        inner = probes(inside, outside, before, after)
+        points = np.column_stack([inside, inner, outside])
+        values = np.column_stack([before, curve(inner.ravel()).reshape(inner.shape), after])
+        first = np.maximum((values > 0).argmax(axis=1), 1)
+        inside, outside = points[rows, first - 1], points[rows, first]
+        before, after = values[rows, first - 1], values[rows, first]
+    return inside
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def peaks(curve: Curve, beta: Array, values: Array, floor: float = 0.0) -> tuple[Array, Array]:
+    """Refine each finite local maximum of the samples that reaches `floor`: places and heights."""
+    # Samples that differ only by rounding would pinch a bracket on the wrong side of its peak.
+    keep = np.ones(len(beta), dtype=bool)
+    keep[1:-1] = ~(np.abs(values[1:-1] - values[:-2]) <= 1e-12 * (1 + values[:-2]))
+    keep[1:-1] |= np.isinf(values[:-2])
+    beta, values = beta[keep], values[keep]
+    padded = np.concatenate([[-np.inf], values, [-np.inf]])
+    tops = (values >= padded[:-2]) & (values >= padded[2:]) & (values >= floor) & (values < np.inf)
+    index = tops.nonzero()[0]
+    places, heights = beta[index], values[index]
+    low, high = beta[np.maximum(index - 1, 0)], beta[np.minimum(index + 1, len(beta) - 1)]
+
+    active = np.arange(len(index))
+    while len(active):
+        points = low[:, None] + (high - low)[:, None] * _ZOOM
+        points[:, -1] = high
+        zoomed = curve(points.ravel()).reshape(points.shape)
+        rows, best = np.arange(len(active)), zoomed.argmax(axis=1)
+        middle = np.minimum(np.maximum(best, 1), len(_ZOOM) - 2)
+        left, centre, right = (zoomed[rows, middle + k] for k in (-1, 0, 1))
+        spacing = (high - low) * _ZOOM[1]
+        bend = 2 * centre - left - right
+        shift = 0.5 * (right - left) / bend  # to the parabola's vertex, in spacings
+        vertex = (bend > 0) & (np.abs(shift) < 1)
+        top = np.where(vertex, centre + 0.25 * (right - left) * shift, zoomed[rows, best])
+        place = np.where(vertex, points[rows, middle] + shift * spacing, points[rows, best])
+        settled = ~(np.abs(bend) > 1e-7 * top + 1e-13) | (spacing < 1e-3 * resolution(low))
+        settled |= (best != middle) & (np.abs(bend) < 0.1 * np.abs(right - left))  # a rising end
+        better = settled & (top > heights[active])
+        places[active[better]], heights[active[better]] = place[better], top[better]
+        going = ~settled
+        active = active[going]
+        low, high = points[rows, middle - 1][going], points[rows, middle + 1][going]
+    return places, heights

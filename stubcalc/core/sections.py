@@ -1,0 +1,46 @@
+"""The named section types of Petrov (2014), each a short recipe for a ladder."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from stubcalc.core.elements import Ladder, Line, Part, Stub, reverse
+
+# The first half of each section, ending with its centre: (kind, impedance, length or None).
+RECIPES: dict[str, tuple[tuple[str, str, str | None], ...]] = {
+    "tee-short": (("line", "rho1", None), ("short", "rho2", None)),
+    "pi-short": (("short", "rho2", None), ("line", "rho1", None)),
+    "three-stub": (("short", "rho2", None), ("line", "rho1", None), ("short", "rho3", None)),
+    "four-stub": (
+        ("short", "rho3", None),
+        ("line", "rho1", None),
+        ("short", "rho4", None),
+        ("line", "rho2", None),
+    ),
+    "tee-open": (("line", "rho1", "len1"), ("open", "rho2", "len2")),
+    "pi-open": (("open", "rho2", "len2"), ("line", "rho1", "len1")),
+}
+FIXED_LENGTH = "length of "  # starts the label of a length that is no parameter
+
+
+def parameters(section_type: str) -> list[str]:
+    """The names of a type's impedances, then of its lengths."""
+    recipe = RECIPES[section_type]
+    return sorted(z for _, z, _ in recipe) + sorted(length for *_, length in recipe if length)
+
+
+def mirrored(half: list[Part]) -> list[Part]:
+    """Complete a symmetric ladder from its first half, whose last entry is the centre."""
+    return half + [reverse(part) for part in reversed(half[:-1])]
+
+
+def named_section(section_type: str, values: Mapping[str, float], prefix: str = "") -> Ladder:
+    """Build a named type. Lines are labelled with `prefix` and their parameters' names."""
+    half: list[Part] = []
+    for kind, z, length in RECIPES[section_type]:
+        if length:
+            line = Line(values[z], values[length], prefix + z, prefix + length)
+        else:
+            line = Line(values[z], 90.0, prefix + z, f"{FIXED_LENGTH}{prefix}{z}")
+        half.append(line if kind == "line" else Stub(kind, line))
+    return Ladder(tuple(mirrored(half)))

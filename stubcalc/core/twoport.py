@@ -1,0 +1,177 @@
+"""Any two-port, lossy or not, as S-parameters over frequency."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stubcalc.core.trig import nearest_turn
+from stubcalc.core.types import Array
+
+
+class TwoPort(NamedTuple):
+    """The transmissions are complex logarithms: they never underflow, and keep whole turns."""
+
+    s11: Any
+    s22: Any
+    log21: Any
+    log12: Any
+
+    @classmethod
+    def from_matrices(cls, s: Array) -> TwoPort:
+        """From an array of 2 × 2 matrices in order of frequency."""
+        with np.errstate(divide="ignore"):
+            size21, size12 = np.log(np.abs(s[:, 1, 0])), np.log(np.abs(s[:, 0, 1]))
+        phase21 = np.unwrap(np.angle(s[:, 1, 0]))
+        phase12 = nearest_turn(np.angle(s[:, 0, 1]), phase21)
+        return cls(s[:, 0, 0], s[:, 1, 1], size21 + 1j * phase21, size12 + 1j * phase12)
+
+    @property
+    def round_trip(self) -> Array:
+        """S21·S12."""
+        return np.exp(self.log21 + self.log12)
+
+    def abcd_numerators(self) -> tuple[Array, Array, Array]:
+        """(A + D)/2, B and C, normalised, each times 2·S21."""
+        s11, s22, trip = self.s11, self.s22, self.round_trip
+        return 1 - s11 * s22 + trip, (1 + s11) * (1 + s22) - trip, (1 - s11) * (1 - s22) - trip
+
+    def then(self, other: TwoPort) -> TwoPort:
+        """This two-port followed by another."""
+        loop = 1 - self.s22 * other.s11
+        loop = np.where(loop == 0, 1e-300, loop)  # two shorts face to face; nothing gets in
+        echo = np.log(loop)
+        return TwoPort(
+            self.s11 + self.round_trip * other.s11 / loop,
+            other.s22 + other.round_trip * self.s22 / loop,
+            self.log21 + other.log21 - echo,
+            self.log12 + other.log12 - echo,
+        )
+
+    def times(self, count: int) -> TwoPort:
+        """`count` ≥ 1 copies in cascade, by repeated squaring."""
+        result = self
+        for bit in bin(count)[3:]:
+            result = result.then(result)
+            if bit == "1":
+                result = result.then(self)
+        return result
+
+    def at(self, index: Array) -> TwoPort:
+        return TwoPort(*(field[index] if np.ndim(field) else field for field in self))
+
+
+THROUGH = TwoPort(0j, 0j, 0j, 0j)
+
+
+class Chain:
+    """Cascades of a repeating cell, whose ends may differ from its middle.
+
+    n sections are `short[n − 1]` up to n = len(short), and beyond that `head`, then
+    n − len(short) cells, then `tail`.
+
+    Each cell multiplies the mismatch between the load and the cell's own Bloch reflection by
+    w = exp(−2γ). So the input reflection is a Möbius function of wᵐ, for m cells; and as
+    |wᵐ| ≤ |w|, it stays in the image of a disc. That bound holds with loss, and becomes the
+    lossless envelope when |w| = 1.
+    """
+
+    def __init__(
+        self,
+        cell: TwoPort,
+        short: tuple[TwoPort, ...] = (),
+        head: TwoPort = THROUGH,
+        tail: TwoPort = THROUGH,
+    ) -> None:
+        self.cell, self.short, self.head, self.tail = cell, short, head, tail
+
+    def at(self, index: Array) -> Chain:
+        short = tuple(each.at(index) for each in self.short)
+        return Chain(self.cell.at(index), short, self.head.at(index), self.tail.at(index))
+
+    def cascade(self, count: int) -> TwoPort:
+        if count <= len(self.short):
+            return self.short[count - 1]
+        return self.head.then(self.cell.times(count - len(self.short))).then(self.tail)
+
+    @cached_property
+    def _quadratic(self) -> tuple[Array, Array]:
+        """The Bloch reflections Γ solve S22·Γ² − q·Γ + S11 = 0: q and the discriminant."""
+        product = self.cell.s11 * self.cell.s22
+        q = 1 + product - self.cell.round_trip
+        return q, q * q - 4 * product
+
+    @property
+    def transparent(self) -> Array:
+        """Where a gap closes exactly: the cell is ±1, and has no Bloch impedance of its own."""
+        q, _ = self._quadratic
+        return np.abs(q) + np.abs(self.cell.s11) + np.abs(self.cell.s22) < 1e-7
+
+    @cached_property
+    def openness(self) -> Array:
+        """Positive in a pass band. For a lossless cell it is 4·|S21|²·(1 − a11²).
+
+        Loss alone takes |a11| past 1 wherever θ is a multiple of 180°, even in a plain line. So
+        a stop band is where the Bloch impedance is more reactive than resistive, or where
+        |a11| > 1 and the cell also reflects over half of the wave.
+        """
+        s11, s22, trip = self.cell.s11, self.cell.s22, self.cell.round_trip
+        a, b, c = self.cell.abcd_numerators()
+        resistive = (b * np.conj(c)).real - np.abs(s11 - s22) ** 2
+        propagating = np.maximum(4 * np.abs(trip) - np.abs(a) ** 2, 0.5 - np.abs(s11))
+        return np.where(self.transparent, 1e-12, np.minimum(resistive, propagating))
+
+    @cached_property
+    @np.errstate(divide="ignore", invalid="ignore")
+    def bloch(self) -> tuple[Array, Array, Array]:
+        """The Bloch reflections looking forward and backward, and γ = α + jθ per cell."""
+        cell = self.cell
+        q, discriminant = self._quadratic
+        root = np.sqrt(discriminant)
+        product = cell.s11 * cell.s22
+
+        def growth(root: Array) -> Array:
+            """|Γ₊·Γ₋·w|, up to a factor that both roots share."""
+            return 1 / np.abs(q + root - 2 * product)
+
+        # The wave that leaves the source decays, or carries power away: its growth is the lesser.
+        root = np.where(growth(root) <= growth(-root), root, -root)
+        half = np.where(self.transparent | (q + root == 0), np.inf, 0.5 * (q + root))
+        forward, backward = cell.s11 / half, cell.s22 / half
+        log_t = cell.log21 + cell.log12
+        gamma = np.log(1 - cell.s22 * forward) - (0.5 * log_t.real + 0.5j * log_t.imag)
+        return forward, backward, gamma
+
+    @cached_property
+    @np.errstate(divide="ignore", invalid="ignore")
+    def _moebius(self) -> tuple[Array, Array, Array, Array]:
+        """With m cells, S11 = (a + b·wᵐ)/(c + d·wᵐ)."""
+        forward, backward, _ = self.bloch
+        head, load = self.head, self.tail.s11
+        mismatch = (load - forward) / (1 - backward * load)
+        delta = head.round_trip - head.s11 * head.s22
+        return (
+            head.s11 + delta * forward,
+            mismatch * (head.s11 * backward + delta),
+            1 - head.s22 * forward,
+            mismatch * (backward - head.s22),
+        )
+
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
+    def reflections(self, cells: Array) -> Array:
+        """|S11| for a column of cell counts, at every frequency."""
+        a, b, c, d = self._moebius
+        gamma = self.bloch[2]
+        w = np.exp(-2 * cells * gamma.real) * np.exp(-2j * cells * gamma.imag)
+        return np.abs((a + b * w) / (c + d * w))
+
+    @np.errstate(divide="ignore", invalid="ignore")
+    def reflection_bound(self, cells: int = 1) -> Array:
+        """An upper bound on |S11| with `cells` cells or more, if the cell is passive."""
+        a, b, c, d = self._moebius
+        r = np.exp(-2 * cells * np.maximum(self.bloch[2].real, 0.0))
+        room = np.abs(c) ** 2 - np.abs(d * r) ** 2
+        farthest = np.abs(a * np.conj(c) - b * np.conj(d) * r * r) + np.abs(a * d - b * c) * r
+        return np.where(room > 0, np.minimum(farthest / room, 1.0), 1.0)

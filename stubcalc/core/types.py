@@ -1,0 +1,25 @@
+"""Names for the values that the core passes around."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+Array: TypeAlias = "np.ndarray[Any, Any]"
+Band: TypeAlias = tuple[float, float]  # low and high β, degrees
+
+CENTRE = 90.0  # β at f0
+
+
+class Worst(NamedTuple):
+    """The highest loss and VSWR over a band, and the β at which the VSWR peaks."""
+
+    loss_db: float
+    vswr: float
+    at: float
+
+
+def meets(vswr: float, limit: float) -> bool:
+    """Whether a VSWR is within a limit, forgiving only rounding."""
+    return vswr <= limit * (1 + 1e-10)
