@@ -1,0 +1,1 @@
+"""Microstrip: dimensions, discontinuities and the etched response. Metres and hertz throughout."""

@@ -1,0 +1,1 @@
+"""Text and files: units, presets, tables of impedances, Touchstone, SPICE and drawings."""

@@ -1,0 +1,27 @@
+"""The presets that come with the package."""
+
+from __future__ import annotations
+
+import os
+
+_PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+
+
+def folder() -> str:
+    """Inside the package once it is installed; beside it in a checkout."""
+    installed = os.path.join(_PACKAGE, "presets")
+    return (
+        installed
+        if os.path.isdir(installed)
+        else os.path.join(os.path.dirname(_PACKAGE), "presets")
+    )
+
+
+def names() -> list[str]:
+    return sorted(file[:-5] for file in os.listdir(folder()) if file.endswith(".toml"))
+
+
+def path(name: str) -> str | None:
+    """The file of a bundled preset, named with or without its ".toml"."""
+    name = name.lower().removesuffix(".toml")
+    return os.path.join(folder(), f"{name}.toml") if name in names() else None

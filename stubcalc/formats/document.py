@@ -1,0 +1,216 @@
+"""A preset as a TOML document: parse it, override its values, and write it again."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import Any, TypeAlias, TypeVar
+
+import tomli
+
+from stubcalc.errors import InputError, located, shown, suggest
+from stubcalc.formats.text import one_line
+
+Document: TypeAlias = dict[str, Any]
+T = TypeVar("T")
+
+TOP_KEYS = ("format", "title", "z0", "f0", "count", "section", "sections", "spec", "substrate")
+SPEC_KEYS = ("band", "max_vswr", "line_length")
+SUBSTRATE_KEYS = (
+    "laminate",
+    "er",
+    "height",
+    "thickness",
+    "tan_delta",
+    "via_diameter",
+    "resistivity",
+    "roughness",
+    "min_width",
+)
+_DEEPEST = 8  # tables within tables; a preset needs five
+
+
+class Table:
+    """One table of a document. Its errors name the key path."""
+
+    def __init__(self, values: object, path: str = "") -> None:
+        if not isinstance(values, dict):
+            raise InputError(f"{path}: expected a table, got {shown(values)}")
+        self.values: Document = values
+        self.path = path
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def where(self, key: str) -> str:
+        return f"{self.path}.{key}" if self.path else key
+
+    def allow(self, keys: Collection[str]) -> None:
+        for key in self.values:
+            if key not in keys:
+                home = _home(key)
+                hint = f"it belongs {home}" if home else suggest(key, keys)
+                raise InputError(f"{self.where(one_line(key[:60]))}: unknown key; {hint}")
+
+    def get(self, key: str, convert: Callable[..., T], *args: object) -> T:
+        """A required value, passed through `convert`."""
+        with located(self.where(key)):
+            if key not in self.values:
+                raise InputError("is missing")
+            return convert(self.values[key], *args)
+
+    def optional(self, key: str, convert: Callable[..., T], *args: object) -> T | None:
+        return self.get(key, convert, *args) if key in self.values else None
+
+    def table(self, key: str) -> Table:
+        return Table(self.values.get(key, {}), self.where(key))
+
+
+def choice(value: object, choices: Collection[str]) -> str:
+    """One of `choices`, whatever its case, and whether written with - or _."""
+    word = name(value)
+    for known in choices:
+        if known.replace("_", "-") == word.replace("_", "-"):
+            return known
+    raise InputError(f"unknown name {shown(value)}; {suggest(word, choices)}")
+
+
+def name(value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"expected a name in quotes, got {shown(value)}")
+    return value.strip().casefold()
+
+
+def parse(text: str) -> Document:
+    """Parse TOML, with every key in lower case."""
+    try:
+        return _folded(tomli.loads(text), "", 0)
+    except tomli.TOMLDecodeError as error:
+        raise InputError(_diagnosis(text, str(error))) from None
+    except RecursionError:
+        raise InputError("is nested too deeply to be a preset") from None
+    except InputError:
+        raise
+    except ValueError:  # Python's limit on the digits of an integer
+        raise InputError("holds a number with too many digits") from None
+
+
+def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
+    """A copy with values replaced. A key is a dotted path, or a name that has only one home."""
+    for key, value in overrides.items():
+        path = key_path(key)
+        with located(one_line(".".join(path))[:80]):
+            document = _replaced(document, path, value)
+    return document
+
+
+def key_path(key: str) -> list[str]:
+    """Expand "rho1" to section.rho1 and "band" to spec.band. List entries count from 1."""
+    path = [part.strip().replace("-", "_") for part in key.casefold().split(".")]
+    if len(path) > _DEEPEST or not all(path):
+        raise InputError(f"{shown(key)} is not a key path such as section.rho1")
+    if path[0] == "sections" and len(path) > 1:
+        path[1] = key.casefold().split(".")[1].strip()  # a name keeps its hyphens
+    if path[0] in TOP_KEYS:
+        return path
+    table = "spec" if path[0] in SPEC_KEYS else "substrate" if path[0] in SUBSTRATE_KEYS else ""
+    return [table or "section", *path]
+
+
+def dumps(document: Document) -> str:
+    import tomli_w
+
+    return tomli_w.dumps({key: document[key] for key in TOP_KEYS if key in document}, indent=2)
+
+
+def _home(key: str) -> str:
+    if key in SPEC_KEYS:
+        return "under [spec]"
+    return "at the top, before any [table]" if key in ("title", "z0", "f0", "count") else ""
+
+
+def _replaced(node: Any, path: list[str], value: object) -> Any:
+    if not path:
+        return value
+    key, *rest = path
+    if isinstance(node, dict):
+        return {**node, key: _replaced(node.get(key, {}), rest, value)}
+    if not isinstance(node, list):
+        raise InputError("a plain value has no keys inside it")
+    if key not in map(str, range(1, len(node) + 1)):
+        raise InputError(f"entries of this list count from 1 to {len(node)}")
+    index = int(key) - 1
+    return [*node[:index], _replaced(node[index], rest, value), *node[index + 1 :]]
+
+
+def _folded(node: Any, path: str, depth: int) -> Any:
+    if depth > _DEEPEST:
+        raise RecursionError
+    if isinstance(node, list):
+        return [_folded(item, f"{path}{i}.", depth + 1) for i, item in enumerate(node, 1)]
+    if not isinstance(node, dict):
+        return node
+    folded: Document = {}
+    for written, value in node.items():
+        key = written.strip().casefold()
+        key = key if path == "sections." else key.replace("-", "_")
+        if key in folded:
+            raise InputError(f"{one_line(path + key)}: is given twice, in different spellings")
+        folded[key] = _folded(value, f"{path}{key}.", depth + 1)
+    return folded
+
+
+def _diagnosis(text: str, complaint: str) -> str:
+    """Say what is wrong with the TOML and, if a usual slip explains it, show the line mended."""
+    lines = text.split("\n")
+    number = _line_number(complaint, len(lines))
+    line = lines[number - 1]
+    for cause, mended in _mendings(line) if len(line) < 300 else ():
+        if mended != line and _parses_past([*lines[: number - 1], mended, *lines[number:]], number):
+            return f"line {number}: {cause}; write: {one_line(mended.strip())}"
+    return f"not valid TOML: {one_line(complaint[:200])}"
+
+
+def _mendings(line: str) -> Iterator[tuple[str, str]]:
+    def quoted(match: re.Match[str]) -> str:
+        return (
+            match[0] if re.fullmatch(r"[\d.]+|true|false", match[2]) else f'{match[1]}"{match[2]}"'
+        )
+
+    pointed = re.sub(r"(?<=\d),(?=\d)", ".", line)
+    yield "a bare number takes a decimal point, not a comma", pointed
+    yield (
+        "a number needs a digit on each side of its point",
+        re.sub(
+            r"(?<![\w.])\.(?=\d)|(?<=\d)\.(?!\d)",
+            lambda m: ".0" if line[m.start() - 1].isdigit() else "0.",
+            line,
+        ),
+    )
+    yield "TOML takes straight quotes", re.sub("[“”„«»]", '"', re.sub("[‘’]", "'", line))
+    yield (
+        "it holds a non-breaking or invisible space",
+        re.sub("[\xa0\u202f\u200b\ufeff]", " ", line),
+    )
+    yield (
+        "true and false are in lower case",
+        re.sub(r"(?i)\b(true|false)\b", lambda m: m[0].lower(), line),
+    )
+    bare = r"""(=\s*)([^\s"'\[{][^#,}]*?)(?=\s*(?:[#,}]|$))"""
+    yield "text, or a number with a unit, goes in quotes", re.sub(bare, quoted, pointed)
+    yield "a backslash needs single quotes", line.replace('"', "'")
+
+
+def _parses_past(lines: list[str], number: int) -> bool:
+    try:
+        tomli.loads("\n".join(lines))
+    except tomli.TOMLDecodeError as error:
+        return _line_number(str(error), len(lines)) > number
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def _line_number(complaint: str, last: int) -> int:
+    match = re.search(r"\(at line (\d+), column \d+\)$", complaint)
+    return int(match[1]) if match else last

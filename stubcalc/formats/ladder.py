@@ -1,0 +1,190 @@
+"""Build a section from a preset's [section] and [sections.*] tables."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from stubcalc import limits
+from stubcalc.core import sections
+from stubcalc.core.elements import LUMPED_KINDS, STUB_KINDS, Ladder, Line, Lumped, Part, Stub, size
+from stubcalc.errors import InputError, located, shown, suggest
+from stubcalc.formats import units
+from stubcalc.formats.document import Table, choice, name
+from stubcalc.formats.text import one_line
+
+if TYPE_CHECKING:
+    from stubcalc.board.substrate import Substrate
+
+TYPES = (*sections.RECIPES, "ladder")
+KINDS = ("line", *STUB_KINDS, *LUMPED_KINDS)
+_WIDEST_RATIO = 1e9  # of an impedance to z0, either way
+
+
+class SectionReader:
+    """Reads each named section once, and refuses a cycle or an explosion before expanding it."""
+
+    def __init__(self, root: Table, z0: float, f0: float | None, substrate: Substrate | None):
+        self.z0, self.f0, self.substrate = z0, f0, substrate
+        self.named = root.table("sections")
+        self.drawn = False
+        self._built: dict[str, tuple[Ladder, int]] = {}  # each with its depth of nesting
+        self._open: list[str] = []
+        self._depth = 0
+        self.section = self._section(root.table("section"), "")
+        for key in self.named.values:  # an unused one is still checked
+            self._use(key)
+
+    def _use(self, value: object) -> Ladder:
+        key = name(value)
+        if key not in self._built:
+            outer, self._depth = self._depth, 0
+            self._open.append(key)
+            ladder = self._section(self.named.table(key), f"sections.{one_line(key)}.")
+            self._open.pop()
+            self._built[key], self._depth = (ladder, self._depth + 1), outer
+        ladder, depth = self._built[key]
+        self._depth = max(self._depth, depth)
+        if depth > limits.NESTING:
+            raise _too_deep(self.named.where(key))
+        return ladder
+
+    def _reference(self, value: object) -> str:
+        key = name(value)
+        if key not in self.named:
+            hint = suggest(key, self.named.values) if self.named.values else "add [sections.NAME]"
+            raise InputError(one_line(f"no section is named {shown(value)}; {hint}"[:200]))
+        if key in self._open:
+            cycle = " -> ".join([*self._open[self._open.index(key) :], key])
+            raise InputError(f"named sections form a cycle: {one_line(cycle)}")
+        return key
+
+    def _section(self, table: Table, prefix: str) -> Ladder:
+        if len(self._open) > limits.NESTING:
+            raise _too_deep(table.path)
+        if "type" not in table:
+            table.allow(
+                ("type", "elements", "mirror", "rho1", "rho2", "rho3", "rho4", "len1", "len2")
+            )
+            raise InputError(
+                f"{table.where('type')}: is missing; expected one of {', '.join(TYPES)}"
+            )
+        section_type = table.get("type", choice, TYPES)
+        if section_type == "ladder":
+            return self._ladder(table, prefix)
+        keys = sections.parameters(section_type)
+        table.allow(("type", *keys))
+        values = {key: table.get(key, self._impedance if "rho" in key else _angle) for key in keys}
+        return sections.named_section(section_type, values, prefix)
+
+    def _ladder(self, table: Table, prefix: str) -> Ladder:
+        table.allow(("type", "elements", "mirror"))
+        parts: list[Part] = []
+        total = 0
+        for number, entry in enumerate(table.get("elements", _entries), 1):
+            key = f"elements.{number}"
+            parts.append(self._element(Table(entry, table.where(key)), f"{prefix}{key}."))
+            total += size(parts[-1])
+            _refuse_large(total, table)
+        if table.optional("mirror", units.flag):
+            _refuse_large(2 * total - size(parts[-1]), table)
+            parts = sections.mirrored(parts)
+        return Ladder(tuple(parts))
+
+    def _element(self, table: Table, prefix: str) -> Part:
+        table.allow(("kind", "z", "length", "width", "value", "use", "repeat"))
+        kind = (
+            table.optional("kind", choice, KINDS)
+            if "use" in table
+            else table.get("kind", choice, KINDS)
+        )
+        repeat = table.optional("repeat", units.whole, limits.ELEMENTS) or 1
+        part: Part
+        if kind in LUMPED_KINDS:
+            _only(table, ("value",), f"a {kind}")
+            part = Lumped(kind, table.get("value", self._reactance, kind), prefix + "value")
+        elif "use" in table:
+            _only(table, ("use",), "an element with use")
+            body = Ladder((self._use(table.get("use", self._reference)),), repeat)
+            return Stub(kind, body) if kind in STUB_KINDS else body
+        else:
+            line = self._drawn(table, prefix) if "width" in table else self._line(table, prefix)
+            if kind in STUB_KINDS and repeat > 1:
+                raise InputError(
+                    f"{table.where('repeat')}: a stub repeats only a body given by use"
+                )
+            part = Stub(kind, line) if kind in STUB_KINDS else line
+        return Ladder((part,), repeat) if repeat > 1 else part
+
+    def _line(self, table: Table, prefix: str) -> Line:
+        _only(table, ("z", "length"), "a line or a stub")
+        z, length = table.get("z", self._impedance), table.optional("length", _angle) or 90.0
+        return Line(z, length, prefix + "z", prefix + "length")
+
+    def _drawn(self, table: Table, prefix: str) -> Line:
+        from stubcalc.board.strip import drawn_line
+
+        _only(table, ("width", "length"), "an element given by its width")
+        if self.substrate is None or self.f0 is None:
+            needed = 'f0, such as f0 = "3 GHz"' if self.substrate else "a [substrate] table"
+            raise InputError(f"{table.where('width')}: a drawn element needs {needed}")
+        run = table.get("length", units.positive, units.DISTANCE)
+        self.drawn = True
+        width = table.get("width", units.positive, units.DISTANCE)
+        with located(table.where("width")):
+            line = drawn_line(self.substrate, self.f0, width, run)
+        return replace(line, label=prefix + "width", length_label=prefix + "length")
+
+    def _impedance(self, value: object) -> float:
+        return self._comparable(units.positive(value, units.IMPEDANCE), value)
+
+    def _reactance(self, value: object, kind: str) -> float:
+        capacitor = kind.endswith("c")
+        amount = units.positive(value, units.CAPACITANCE if capacitor else units.INDUCTANCE)
+        if self.f0 is None:
+            raise InputError(
+                'a lumped element needs f0: set f0 = "5 GHz" in the preset, or pass --f0'
+            )
+        product = math.tau * self.f0 * amount
+        return self._comparable(1 / product if capacitor else product, value)
+
+    def _comparable(self, ohms: float, written: object) -> float:
+        if not 1 / _WIDEST_RATIO <= ohms / self.z0 <= _WIDEST_RATIO:
+            raise InputError(f"differs from z0 by over a factor of 1e9, got {shown(written)}")
+        return ohms
+
+
+def _angle(value: object) -> float:
+    length = units.positive(value, units.ANGLE)
+    if length < 1e-6:
+        raise InputError(f"must be at least 1e-6 degrees, got {shown(value)}")
+    return length
+
+
+def _entries(value: object) -> list[object]:
+    if not isinstance(value, list) or not value:
+        raise InputError(
+            'expected a list of one or more tables, such as [{ kind = "line", z = 50 }]'
+        )
+    return value
+
+
+def _only(table: Table, keys: tuple[str, ...], what: str) -> None:
+    for key in table.values:
+        if key not in (*keys, "kind", "repeat"):
+            raise InputError(f"{table.where(key)}: {what} takes only {' and '.join(keys)}")
+
+
+def _refuse_large(total: int, table: Table) -> None:
+    if total > limits.ELEMENTS:
+        raise InputError(
+            f"{table.where('elements')}: expands to more than the limit of {limits.ELEMENTS:,} "
+            "elements; repeat the whole section with count instead"
+        )
+
+
+def _too_deep(path: str) -> InputError:
+    return InputError(
+        f"{one_line(path)}: named sections nest deeper than the limit of {limits.NESTING}"
+    )

@@ -1,0 +1,95 @@
+"""The one place that reads input, and turns its bytes into text however they were saved."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from typing import BinaryIO
+
+from stubcalc.errors import InputError
+
+STDIN = "-"
+_BLOCK = 1 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(source: str, limit: int) -> str:
+    """Read a file, or standard input for "-", of at most `limit` bytes."""
+    with _opened(source) as file:
+        data = file.read(limit + 1)
+    if len(data) > limit:
+        raise too_large(limit)
+    return "".join(_decoded(iter([data])))
+
+
+def read_lines(source: str) -> Iterator[str]:
+    """The lines of a file of any size. Its first megabyte decides the encoding."""
+    rest = ""
+    with _opened(source) as file:
+        for text in _decoded(iter(lambda: file.read(_BLOCK), b"")):
+            *lines, rest = (rest + text).split("\n")
+            yield from lines
+            if len(rest) > _BLOCK:
+                raise InputError("holds a line over a megabyte long")
+    yield rest
+
+
+def too_large(limit: int) -> InputError:
+    return InputError(f"larger than the limit of {limit >> 20} MiB")
+
+
+@contextmanager
+def _opened(source: str) -> Iterator[BinaryIO]:
+    try:
+        if source == STDIN:
+            yield sys.stdin.buffer if sys.stdin else io.BytesIO()
+        else:
+            with open(source, "rb") as file:
+                yield file
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def _decoded(blocks: Iterator[bytes]) -> Iterator[str]:
+    """Decode, drop byte-order marks, and make every line end with a plain newline."""
+    first = next(blocks, b"")
+    decoder = codecs.getincrementaldecoder(_encoding(first))(errors="replace")
+    newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
+    for block in chain([first], blocks, [b""]):
+        text = newlines.decode(block, final=not block)
+        if "\0" in text:
+            raise InputError("not a text file: save it as plain text, or as CSV from a spreadsheet")
+        yield text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if b"\0" in data:  # UTF-16 without a mark: ASCII leaves every other byte zero
+        return "utf-16-le" if data[1::2].count(0) >= data[::2].count(0) else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data, final=len(data) != _BLOCK)
+    except UnicodeDecodeError:
+        # Russian words are runs of high bytes; Western accents stand alone among ASCII letters.
+        # No number depends on the guess: both code pages have ° and µ in the same place.
+        return "cp1251" if re.search(rb"[\xc0-\xff]{2}(?![A-Za-z])", data) else "cp1252"
+    return "utf-8"
+
+
+def one_line(text: str) -> str:
+    """Text from a user, made safe for a comment or a terminal: no line breaks, no controls."""
+    if text.isprintable():
+        return text
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())

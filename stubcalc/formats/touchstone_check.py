@@ -1,0 +1,213 @@
+"""Check a Touchstone file line by line, and restate it in the form that scikit-rf reads right.
+
+Left alone, scikit-rf 2.3 refuses an option line in another order, misreads version 1 Y, G and
+H data, and drops every row after a falling frequency as noise data.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+
+from stubcalc.errors import InputError, located, shown
+
+_OPTIONS = {
+    "unit": ("hz", "khz", "mhz", "ghz"),
+    "parameter": ("s", "y", "z", "g", "h"),
+    "form": ("ma", "db", "ri"),
+}
+_IGNORED = ("number of noise frequencies", "network data")
+_NOISE_ROW = 5
+
+
+@dataclass
+class Checked:
+    """What a file's header says, and its rows of nine numbers in version 1 order."""
+
+    options: dict[str, str] = field(default_factory=dict)
+    keywords: dict[str, str] = field(default_factory=dict)
+    reference: list[float] = field(default_factory=list)
+    rows: list[list[float]] = field(default_factory=list)
+    port_impedances: list[str] = field(default_factory=list)  # HFSS comments, one a row
+    not_renormalised: bool = False
+    wave_definition: str = "traveling"
+
+    @property
+    def version_2(self) -> bool:
+        return self.keywords.get("version", "1").startswith("2")
+
+    def plain_text(self) -> str:
+        """The data as a version 1 file that claims to hold S-parameters, so none is converted."""
+        unit, form = self.options.get("unit", "ghz"), self.options.get("form", "ma")
+        return "\n".join(
+            [f"# {unit} s {form} r 50", *(" ".join(map(repr, row)) for row in self.rows)]
+        )
+
+
+def check(text: str, ports_in_name: int | None) -> Checked:
+    _refuse_other_ports(ports_in_name)
+    reader = _Reader()
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            reader.take(line)
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from None
+    return reader.finish()
+
+
+def _refuse_other_ports(ports: int | None) -> None:
+    if ports not in (None, 2):
+        raise InputError(f"describes a {ports}-port; a section must be a two-port")
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.file = Checked()
+        self.state = "data"  # or "reference", "information", "noise", "end"
+        self.pending: list[float] = []
+        self.has_options = False
+
+    def take(self, line: str) -> None:
+        body, _, comment = line.lower().partition("!")
+        body = body.strip()
+        if self.state == "information":
+            self.state = "data" if body.startswith("[end information") else self.state
+        elif not body:
+            self._comment(comment.strip())
+        elif self.state == "end":
+            return
+        elif body.startswith("#"):
+            if not self.has_options:  # the format says that later ones are ignored
+                self._options(body[1:].split())
+        elif body.startswith("["):
+            keyword, _, value = body[1:].partition("]")
+            self._keyword(" ".join(keyword.split()), value.strip())
+        elif self.state == "reference":
+            self._reference(body.split())
+        else:
+            self._data(_numbers(body.split()))
+
+    def finish(self) -> Checked:
+        file = self.file
+        if self.pending:
+            raise InputError("ends in the middle of a row: it is cut short, or not a two-port")
+        if not file.rows:
+            raise InputError("holds no network data")
+        stated = file.keywords.get("number of frequencies", str(len(file.rows)))
+        if stated != str(len(file.rows)):
+            raise InputError(
+                f"[Number of Frequencies] is {shown(stated)}, but it holds {len(file.rows)}"
+            )
+        return file
+
+    def _comment(self, comment: str) -> None:
+        if match := re.match(r"port impedance\s*([-+.\d].*)", comment):
+            self.file.port_impedances.append(match[1])
+        elif comment.startswith("data is not renormalized"):
+            self.file.not_renormalised = True
+        elif match := re.match(r"s-parameter uses the (power|pseudo|traveling) def", comment):
+            self.file.wave_definition = match[1]
+
+    def _options(self, words: list[str]) -> None:
+        self.has_options = True
+        if self.file.rows:
+            raise InputError("the option line comes after data")
+        while words:
+            word = words.pop(0)
+            field_name = next((key for key, known in _OPTIONS.items() if word in known), None)
+            if word == "r":
+                while words and words[0][0] in "+-.0123456789":
+                    self.file.reference += _resistances([words.pop(0)])
+            elif field_name and field_name not in self.file.options:
+                self.file.options[field_name] = word
+            else:
+                raise InputError(
+                    f"{shown(word)} does not fit an option line such as # GHz S MA R 50"
+                )
+        _refuse_other_ports(max(len(self.file.reference), 2))
+
+    def _keyword(self, keyword: str, value: str) -> None:
+        if self.state == "reference":
+            raise InputError("[Reference] above needs two impedances")
+        allowed = {
+            "version": ("1.0", "1.1", "2.0", "2.1"),
+            "two-port data order": ("12_21", "21_12"),
+            "matrix format": ("full", "lower", "upper"),
+        }
+        states = {"begin information": "information", "noise data": "noise", "end": "end"}
+        if keyword in allowed and value not in allowed[keyword]:
+            raise InputError(
+                f"[{keyword}] is {shown(value)}; expected {' or '.join(allowed[keyword])}"
+            )
+        if keyword in states:
+            self.state = states[keyword]
+        elif keyword == "number of ports":
+            _refuse_other_ports(int(max(_numbers([value])[0], 0)))
+        elif keyword == "reference":
+            self.file.reference = []
+            self._reference(value.split())
+        elif keyword in (*allowed, "number of frequencies"):
+            self.file.keywords[keyword] = value
+        elif keyword not in _IGNORED:
+            raise InputError(f"the keyword {shown(keyword)} is not supported")
+
+    def _reference(self, words: list[str]) -> None:
+        self.file.reference += _resistances(words)
+        self.state = "reference" if len(self.file.reference) < 2 else "data"
+        _refuse_other_ports(max(len(self.file.reference), 2))
+
+    def _data(self, numbers: list[float]) -> None:
+        file = self.file
+        falls = not self.pending and bool(file.rows) and numbers[0] <= file.rows[-1][0]
+        if self.state == "noise" or (
+            len(numbers) == _NOISE_ROW
+            and not self.pending
+            and file.rows
+            and (falls or not file.version_2)
+        ):
+            self.state = "noise"
+            if len(numbers) != _NOISE_ROW:
+                raise InputError(f"{len(numbers)} numbers among the noise rows, which have 5")
+            return
+        if falls:
+            raise InputError(
+                f"the frequency {numbers[0]:g} does not rise from {file.rows[-1][0]:g}"
+            )
+        if not self.pending and numbers[0] < 0:
+            raise InputError("the frequency is negative")
+        full = file.keywords.get("matrix format", "full") == "full"
+        row, wanted = self.pending + numbers, 9 if full else 7
+        if len(row) > wanted or (len(row) < wanted and not file.version_2):
+            raise InputError(f"{len(row)} numbers in a row, where a two-port has {wanted}")
+        self.pending = row if len(row) < wanted else []
+        if self.pending:
+            return
+        if not full:
+            row = row[:5] + row[3:]
+        elif file.keywords.get("two-port data order") == "12_21":
+            row = row[:3] + row[5:7] + row[3:5] + row[7:]
+        file.rows.append(row)
+
+
+def _numbers(words: list[str]) -> list[float]:
+    """-inf is let through: it is how some tools write a zero in dB."""
+    numbers = []
+    for word in words:
+        try:
+            number = float(word)
+        except ValueError:
+            number = math.nan
+        if not number < 1e100:
+            hint = ": Touchstone takes decimal points, and spaces between numbers" * ("," in word)
+            raise InputError(f"expected a finite number, got {shown(word)}{hint}")
+        numbers.append(number)
+    return numbers
+
+
+def _resistances(words: list[str]) -> list[float]:
+    with located("reference impedance"):
+        values = _numbers(words)
+        if not all(1e-9 < value < 1e9 for value in values):
+            raise InputError("must be above 0 and finite")
+    return values

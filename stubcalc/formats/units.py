@@ -1,0 +1,220 @@
+"""Numbers and units as people type them, in English or Russian."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from typing import NamedTuple
+
+from stubcalc import limits
+from stubcalc.core.types import CENTRE, Band
+from stubcalc.errors import InputError, shown
+
+
+class Quantity(NamedTuple):
+    """A kind of value. The unit "" is what a bare number means, where one is allowed."""
+
+    example: str
+    units: dict[str, float]
+    usual_max: float = 1e4  # "1,250" is ambiguous only if 1250 would be a believable value
+
+
+def _units(*groups: tuple[str, float]) -> dict[str, float]:
+    return {name.strip("_"): factor for names, factor in groups for name in names.split()}
+
+
+_DEGREES = "° º ˚ deg degree degrees град градусов"
+_HERTZ = (("hz гц", 1.0), ("khz кгц", 1e3), ("mhz мгц", 1e6), ("ghz ггц", 1e9), ("thz тгц", 1e12))
+
+NUMBER = Quantity("1.5", {"": 1.0}, 200)
+IMPEDANCE = Quantity("50 or '50 Ohm'", _units(("_ ohm ohms ω ом", 1.0), ("kohm kω ком", 1e3)))
+ANGLE = Quantity("90 or '90 deg'", _units(("_ " + _DEGREES, 1.0)), 2000)
+DECIBELS = Quantity("0.1 or '0.1 dB'", _units(("_ db дб", 1.0)), 200)
+PERCENT = Quantity("3%", {"%": 0.01}, 1)
+HERTZ = Quantity("'2.4 GHz'", _units(("_", 1.0), *_HERTZ), 3e11)
+CAPACITANCE = Quantity(
+    "'0.2 pF'",
+    _units(("f ф", 1.0), ("uf μf мкф", 1e-6), ("nf нф", 1e-9), ("pf пф", 1e-12), ("ff фф", 1e-15)),
+    1e-5,
+)
+INDUCTANCE = Quantity(
+    "'1.5 nH'",
+    _units(("h гн", 1.0), ("uh μh мкгн", 1e-6), ("nh нгн", 1e-9), ("ph пгн", 1e-12)),
+    1e-4,
+)
+DISTANCE = Quantity(
+    "'0.508 mm', '35 um' or '20 mil'",
+    _units(
+        ("m м", 1.0),
+        ("cm см", 1e-2),
+        ("mm мм", 1e-3),
+        ("um μm мкм", 1e-6),
+        ("mil mils", 25.4e-6),
+        ("in inch", 25.4e-3),
+    ),
+    0.5,
+)
+_RELATIVE = _units((_DEGREES, 1.0), ("f0", CENTRE))
+_FREQUENCY = Quantity("2.4GHz, 55deg or 0.6f0", HERTZ.units | _RELATIVE, HERTZ.usual_max)
+
+_VALUE = re.compile(
+    r"([-+−]?(?:\d{1,3}(?:[ \xa0\u202f]\d{3})+(?!\d)(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)"
+    r"(?:[eE][-+]?\d+)?)(.*)",
+    re.ASCII | re.DOTALL,
+)
+_GROUPED = re.compile(r"\+?[1-9]\d{0,2},\d{3}")
+
+
+def parse(value: object, quantity: Quantity, *, comma_is_decimal: bool = False) -> float:
+    """A finite value in the quantity's base unit."""
+    digits, unit = _split(value, quantity)
+    return _scaled(digits, unit, quantity, comma_is_decimal)
+
+
+def positive(value: object, quantity: Quantity, *, comma_is_decimal: bool = False) -> float:
+    number = parse(value, quantity, comma_is_decimal=comma_is_decimal)
+    if number <= 0:
+        raise InputError(f"must be above 0, got {shown(value)}")
+    if not 1e-18 <= number <= 1e15:
+        raise InputError(f"is out of all range, got {shown(value)}")
+    return number
+
+
+def non_negative(value: object, quantity: Quantity) -> float:
+    return positive(value, quantity) if parse(value, quantity) else 0.0
+
+
+def vswr(value: object) -> float:
+    """A VSWR limit, also as a ratio: "1.5:1"."""
+    number = positive(value.removesuffix(":1") if isinstance(value, str) else value, NUMBER)
+    if number <= 1:
+        raise InputError(f"must be above 1, got {shown(value)}")
+    return number
+
+
+def whole(value: object, highest: int, lowest: int = 1) -> int:
+    """A whole number within limits."""
+    text = value.replace("_", "") if isinstance(value, str) else value
+    number = parse(text, Quantity("4", {"": 1.0}, math.inf))
+    if number != int(number) or number < lowest:
+        raise InputError(f"must be a whole number from {lowest} up, got {shown(value)}")
+    if number > highest:
+        raise InputError(f"is over the limit of {highest:,}, got {shown(value)}")
+    return int(number)
+
+
+def count(value: object) -> int | None:
+    """A number of sections; None for "any"."""
+    if isinstance(value, str) and value.strip().lower() == "any":
+        return None
+    if isinstance(value, str) and not _VALUE.match(value.strip()):
+        raise InputError(f"expected a whole number or 'any', got {shown(value)}")
+    return whole(value, limits.COUNT)
+
+
+def flag(value: object) -> bool:
+    text = str(value).strip().lower() if isinstance(value, bool | str) else ""
+    if text not in ("true", "false"):
+        raise InputError(f"expected true or false, got {shown(value)}")
+    return text == "true"
+
+
+def hertz(value: object) -> float:
+    """A frequency above zero, in hertz."""
+    number = positive(value, HERTZ)
+    _refuse_bare(*_split(value, HERTZ), number)
+    return number
+
+
+class Frequency(NamedTuple):
+    """A point on the frequency axis: in hertz, or as β in degrees."""
+
+    value: float
+    in_hertz: bool
+
+    def beta(self, f0: float | None) -> float:
+        beta = self.value
+        if self.in_hertz and beta:
+            if f0 is None:
+                raise InputError(
+                    'a frequency in hertz needs f0: set f0 = "5 GHz" in the preset, pass '
+                    "--f0 5GHz, or write degrees such as 55deg"
+                )
+            beta = CENTRE * beta / f0
+        if beta > limits.BETA:
+            raise InputError(f"is over the limit of {limits.BETA / CENTRE:,.0f} times f0")
+        return beta
+
+
+def frequency(value: object, default_unit: str = "") -> Frequency:
+    digits, unit = _split(value, _FREQUENCY)
+    unit = unit or default_unit
+    number = _scaled(
+        digits, unit, _FREQUENCY._replace(usual_max=2000) if unit in _RELATIVE else _FREQUENCY
+    )
+    if number < 0:
+        raise InputError(f"a frequency cannot be negative, got {shown(value)}")
+    _refuse_bare(digits, unit, number)
+    return Frequency(number, unit not in _RELATIVE)
+
+
+def band_ends(value: object) -> tuple[Frequency, Frequency]:
+    """The two ends of "LOW:HIGH". A unit on one end serves both."""
+    ends = re.split(r":|–|—|\.\.", value) if isinstance(value, str) else value
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise InputError(f"expected LOW:HIGH such as 2:8GHz or 55:125deg, got {shown(value)}")
+    units = [_split(end, _FREQUENCY)[1] for end in ends]
+    return frequency(ends[0], units[1]), frequency(ends[1], units[0])
+
+
+def band(value: object, f0: float | None) -> Band:
+    """A band as β in degrees."""
+    low, high = (end.beta(f0) for end in band_ends(value))
+    if low >= high:
+        raise InputError(
+            f"the low end must come first and lie below the high end, got {shown(value)}"
+        )
+    if 0 < low < 1e-9 or high < 1e-9:
+        raise InputError(f"is out of all range, got {shown(value)}")
+    return low, high
+
+
+def _refuse_bare(digits: str, unit: str, number: float) -> None:
+    if not unit and 0 < number < 1000:
+        raise InputError(
+            f"{digits} is ambiguous without a unit: write {digits}GHz, {digits}MHz or so"
+        )
+
+
+def _split(value: object, quantity: Quantity) -> tuple[str, str]:
+    """The number as written, and its unit in lower case."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        if not abs(value) < 1e300:
+            raise InputError(f"must be finite, got {shown(value)}")
+        return str(value), ""
+    match = _VALUE.fullmatch(value.strip()) if isinstance(value, str) and len(value) < 200 else None
+    if not match:
+        raise InputError(f"expected a finite number such as {quantity.example}, got {shown(value)}")
+    unit = match[2].strip().removesuffix(".")
+    if unit not in quantity.units:
+        unit = unicodedata.normalize("NFKC", unit).casefold()
+    if unit and unit not in quantity.units:
+        raise InputError(f"cannot read {shown(value)}; expected a value such as {quantity.example}")
+    return match[1], unit
+
+
+def _scaled(digits: str, unit: str, quantity: Quantity, comma_is_decimal: bool = False) -> float:
+    if unit not in quantity.units:
+        raise InputError(f"{digits} needs a unit, as in {quantity.example}")
+    factor = quantity.units[unit]
+    if "," in digits and not comma_is_decimal and _GROUPED.fullmatch(digits):
+        grouped = digits.replace(",", "")
+        if float(grouped) * factor <= quantity.usual_max:
+            raise InputError(
+                f"{digits} is ambiguous: write {digits.replace(',', '.')} or {grouped}"
+            )
+    number = float("".join(digits.split()).replace(",", ".").replace("−", "-")) * factor
+    if not math.isfinite(number):
+        raise InputError(f"must be finite, got {digits}")
+    return number
