@@ -1,0 +1,41 @@
+"""The impedances that a design may use."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from stubcalc.errors import InputError
+
+EASY = (0.4, 2.4)  # times z0: 20 to 120 Ω in a 50 Ω system
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """A range of values. The default is no limit at all."""
+
+    low: float = 0.0
+    high: float = math.inf
+
+    def __post_init__(self) -> None:
+        if self.low > self.high:
+            raise InputError(
+                f"the lower bound {self.low:g} lies above the upper bound {self.high:g}"
+            )
+
+    def __str__(self) -> str:
+        if self.high == math.inf:
+            return f"{self.low:.5g} Ω or more"
+        return f"{self.low:.5g} to {self.high:.5g} Ω" if self.low else f"{self.high:.5g} Ω or less"
+
+    def hold(self, values: Iterable[float]) -> bool:
+        return all(self.low <= value <= self.high for value in values)
+
+    def clip(self, value: float) -> float:
+        return min(max(value, self.low), self.high)
+
+
+def easy(z0: float) -> Bounds:
+    """What an ordinary board can give."""
+    return Bounds(round(EASY[0] * z0, 12), round(EASY[1] * z0, 12))

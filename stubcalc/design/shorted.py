@@ -1,0 +1,62 @@
+"""The shorted-stub T or Π that meets a VSWR over a band for any number of sections."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from stubcalc.core import kp
+from stubcalc.core.types import Array
+from stubcalc.design.bounds import Bounds
+from stubcalc.design.varied import rounded
+from stubcalc.errors import UnreachableError
+
+_MARGIN = 2e-9  # of VSWR − 1: keeps the written digits on the right side of the limit
+
+
+def impedances(
+    section_type: str, low: float, max_vswr: float, z0: float, bounds: Bounds
+) -> tuple[float, float]:
+    """ρ1 and ρ2 in ohms, for the band that is centred on f0 and starts at β = `low`.
+
+    The closed-form inverse of K_П uses the whole VSWR allowance, and so rejects the most outside
+    the band. If it breaks the bounds, the answer is the lowest ρ2 within them that will do.
+    """
+    target = 1 + (max_vswr - 1) * (1 - _MARGIN)
+    rho1, rho2 = (rounded(z0 * rho) for rho in kp.impedances(section_type, target, low))
+    if bounds.hold((rho1, rho2)):
+        return rho1, rho2
+
+    # A higher ρ2 always lowers the envelope, so bisect on it, with the best ρ1 for each.
+    def best(rho2: float, low: float = low) -> tuple[float, float]:
+        return _best_line(section_type, rho2, low, z0, bounds)
+
+    fails, works = bounds.clip(rho2), bounds.clip(max(1e6 * z0, rho2))
+    reached = best(works)[1]
+    if reached > target:
+        edges = np.linspace(low, 90, 200)[1:-1]
+        edge = next((edge for edge in edges if best(works, edge)[1] <= target), None)
+        band = f"; at VSWR {max_vswr:g} K_П reaches {kp.ratio(edge):.3g}" if edge else ""
+        vswr = f"the best VSWR over this band is {reached:.4g}"
+        raise UnreachableError(
+            f"this needs rho1 = {rho1:.5g} and rho2 = {rho2:.5g} Ω. With {bounds}, "
+            f"{vswr if reached < np.inf else 'the pass band cannot cover this band'}{band}"
+        )
+    if best(fails)[1] <= target:
+        works = fails
+    while works > fails * (1 + 1e-9):
+        middle = (fails * works) ** 0.5
+        fails, works = (fails, middle) if best(middle)[1] <= target else (middle, works)
+    return rounded(best(works)[0]), rounded(works)
+
+
+def _best_line(
+    section_type: str, rho2: float, low: float, z0: float, bounds: Bounds
+) -> tuple[float, float]:
+    """The ρ1 with the lowest envelope, and that VSWR: f0 wants it higher, the edge lower."""
+    ends = bounds.clip(1e-4 * z0), bounds.clip(z0)
+    for _ in range(8):
+        rho1: Array = np.geomspace(*ends, 65)
+        vswr = kp.envelope_vswr(section_type, rho1 / z0, rho2 / z0, low)
+        i = int(vswr.argmin())
+        ends = rho1[max(i - 1, 0)], rho1[min(i + 1, 64)]
+    return float(rho1[i]), float(vswr[i])

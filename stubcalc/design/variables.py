@@ -1,0 +1,64 @@
+"""The values of a section that an optimiser may change."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from stubcalc.core.elements import Ladder, Line, Part, Stub, leaves, reverse
+from stubcalc.core.sections import FIXED_LENGTH
+from stubcalc.errors import InputError, shown, suggest
+
+GROUPS = ("impedances", "lengths")
+
+
+class Variable(NamedTuple):
+    """One degree of freedom: several labels if symmetry ties them together."""
+
+    labels: tuple[str, ...]
+    start: float
+    is_length: bool
+
+
+def variables(section: Ladder, names: Sequence[str]) -> list[Variable]:
+    """The variables with these labels, or in these groups."""
+    found: dict[str, Variable] = {}
+    for line, _ in leaves(section):
+        if isinstance(line, Line):
+            found[line.label] = Variable((line.label,), line.z, False)
+            if not line.length_label.startswith(FIXED_LENGTH):
+                found[line.length_label] = Variable((line.length_label,), line.length, True)
+    for one, other in _mirror_images(section):
+        if one in found and other in found and other not in found[one].labels:
+            tied = found[one]._replace(
+                labels=tuple(sorted(found[one].labels + found[other].labels))
+            )
+            found.update(dict.fromkeys(tied.labels, tied))
+
+    chosen: set[Variable] = set()
+    for name in names:
+        if name in GROUPS:
+            chosen.update(each for each in found.values() if each.is_length == (name == "lengths"))
+        elif name in found:
+            chosen.add(found[name])
+        else:
+            raise InputError(
+                f"--vary: unknown name {shown(name)}; {suggest(name, [*found, *GROUPS])}"
+            )
+    if not chosen:
+        raise InputError("--vary: this section has no such values; its type may fix them")
+    return sorted(chosen)
+
+
+def _mirror_images(part: Part) -> Iterator[tuple[str, str]]:
+    """Pairs of labels that must stay equal for each symmetric ladder to stay symmetric."""
+    if isinstance(part, Stub):
+        yield from _mirror_images(part.body)
+    elif isinstance(part, Ladder):
+        for inner in part.parts:
+            yield from _mirror_images(inner)
+        if part == reverse(part):
+            for (one, _), (other, _) in zip(leaves(part), leaves(reverse(part)), strict=True):
+                if isinstance(one, Line) and isinstance(other, Line):
+                    yield one.label, other.label
+                    yield one.length_label, other.length_label
