@@ -1,0 +1,47 @@
+from __future__ import annotations
+
+import click
+
+from stubcalc.cli.options import Loader, preset_argument, preset_options
+from stubcalc.cli.output import Output, output_options
+from stubcalc.formats import drawing
+from stubcalc.formats.files import suffix, whole_file
+from stubcalc.report import words
+from stubcalc.report.artwork import layout_page
+from stubcalc.study.artwork import artwork, edge_shifts
+from stubcalc.study.models import board_of
+
+
+@click.command("layout")
+@preset_argument()
+@preset_options(lossy=False)
+@output_options("Draw the copper to .svg or .dxf; any other name takes the table.")
+def command(source: str, load: Loader, out: Output) -> None:
+    """Microstrip widths and corrected lengths, ready to etch.
+
+    Needs f0 and a [substrate], which --set can supply. Laminates: ro4350b, ro4003c, rt5880.
+
+    \b
+    Example:
+      stubcalc layout pi-short -n 2 --f0 3GHz --set laminate=ro4350b \\
+          --set height=0.508mm -o copper.svg
+    """
+    out.spare(source)
+    preset = load(source)
+    with preset.blamed():
+        art, board = artwork(preset), board_of(preset)
+        shifts = edge_shifts(preset) if out.format == "table" and not preset.drawn else []
+    if out.path and suffix(out.path) in (".svg", ".dxf"):
+        as_svg = suffix(out.path) == ".svg"
+        picture = (
+            drawing.svg(art.copper, words.heading(preset)) if as_svg else drawing.dxf(art.copper)
+        )
+        with whole_file(out.path) as file:
+            file.write(picture)
+        out = out._replace(path=None)
+    out.rows(
+        art.rows,
+        lambda rows: layout_page(
+            preset, board.substrate, board.f0, art._replace(rows=rows), shifts
+        ),
+    )

@@ -1,0 +1,152 @@
+"""The options that commands share, and the values that they are parsed into."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, NamedTuple, TypeAlias
+
+import click
+from click.shell_completion import CompletionItem
+
+from stubcalc import limits
+from stubcalc.errors import InputError, located, shown
+from stubcalc.formats import bundled, units
+from stubcalc.formats.preset import MODELS, Preset, load
+
+Command: TypeAlias = Callable[..., Any]
+
+
+class Value(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic from click 8.4
+    """An option that is read like a preset's value, with the same units and the same errors."""
+
+    def __init__(self, name: str, read: Callable[..., Any], *args: object) -> None:
+        self.name, self.read, self.args = name, read, args
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        with located(max(param.opts, key=len) if param else self.name):
+            return self.read(value, *self.args)
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip().casefold() for name in text.split(",") if name.strip()]
+
+
+def _counts(text: str) -> list[int | str]:
+    """Read "1,2,4", "1..20" or "any"."""
+    counts: list[int | str] = []
+    for item in text.split(","):
+        first, dots, last = item.partition("..")
+        if not dots:
+            counts.append(units.count(item) or "any")
+            continue
+        low, high = (units.whole(end, limits.COUNT) for end in (first, last))
+        if high < low:
+            raise InputError(f"a range must rise, got {shown(item)}")
+        counts += range(low, high + 1)[: limits.COUNTS + 1]
+        if len(counts) > limits.COUNTS:
+            raise InputError(f"lists more than the limit of {limits.COUNTS:,} counts")
+    return counts
+
+
+def _assignment(text: str) -> tuple[str, object]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise InputError(f"expected KEY=VALUE such as rho1=40, got {shown(text)}")
+    quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+    return key, value[1:-1] if quoted else value
+
+
+OHMS = Value("ohms", units.positive, units.IMPEDANCE)
+DEGREES = Value("degrees", units.positive, units.ANGLE)
+VSWR = Value("vswr", units.vswr)
+NAMES = Value("a,b", _names)
+COUNTS = Value("counts", _counts)
+POINTS = Value("n", units.whole, limits.ROWS, 2)
+
+
+def one_of(*choices: str) -> click.Choice[str]:
+    return click.Choice(choices, case_sensitive=False)
+
+
+def stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def preset_argument(name: str = "source", **settings: Any) -> Callable[[Command], Command]:
+    def complete(ctx: click.Context, param: click.Parameter, start: str) -> list[CompletionItem]:
+        names = [CompletionItem(name) for name in bundled.names() if name.startswith(start)]
+        return names if start and names else [CompletionItem(start, type="file")]
+
+    metavar = "PRESET..." if settings.get("nargs") == -1 else "PRESET"
+    return click.argument(name, metavar=metavar, required=True, shell_complete=complete, **settings)
+
+
+class Loader(NamedTuple):
+    """Loads presets with the command line's overrides."""
+
+    overrides: dict[str, object]
+    model: str | None
+    symmetric: bool
+    band_given: bool
+
+    def __call__(self, source: str, **more: object) -> Preset:
+        return load(source, self.overrides | more, model=self.model, symmetric=self.symmetric)
+
+
+def preset_options(*, count: bool = True, lossy: bool = True) -> Callable[[Command], Command]:
+    """The overrides of a preset. The command receives them as `load`, a Loader."""
+    options = [
+        click.option("--band", metavar="LOW:HIGH", help="As in 2:8GHz, 55:125deg or 0.6:1.4f0."),
+        click.option("--max-vswr", metavar="VSWR", help="The limit over the band."),
+        click.option("--f0", metavar="FREQ", help="The frequency at which lengths are given."),
+        click.option("--z0", metavar="OHMS", help="The port impedance."),
+        click.option(
+            "--line-length", metavar="DEGREES", help="The plain line that the cascade stands for."
+        ),
+        click.option(
+            "--set",
+            "assignments",
+            type=Value("key=value", _assignment),
+            multiple=True,
+            help="Override any preset value, as in rho1=40.",
+        ),
+    ]
+    if count:
+        options.insert(
+            0, click.option("-n", "--count", metavar="N|any", help="Sections in cascade.")
+        )
+    if lossy:
+        options += [
+            click.option("--model", type=one_of(*MODELS), help="microstrip needs a [substrate]."),
+            click.option(
+                "--symmetric",
+                is_flag=True,
+                help="Take S12 = S21 and S22 = S11 in a Touchstone file.",
+            ),
+        ]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_loader(**given: Any) -> Any:
+            flags = {
+                key: given.pop(key, None)
+                for key in ("count", "band", "max_vswr", "f0", "z0", "line_length")
+            }
+            overrides = dict(given.pop("assignments")) | {
+                key: value for key, value in flags.items() if value is not None
+            }
+            band_given = any(key.casefold() in ("band", "spec.band") for key in overrides)
+            loader = Loader(
+                overrides, given.pop("model", None), given.pop("symmetric", False), band_given
+            )
+            return command(load=loader, **given)
+
+        return stacked(*options)(with_loader)
+
+    return decorate

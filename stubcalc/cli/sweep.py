@@ -1,0 +1,36 @@
+from __future__ import annotations
+
+import click
+
+from stubcalc.cli.options import NAMES, POINTS, Loader, preset_argument, preset_options
+from stubcalc.cli.output import Output, output_options
+from stubcalc.study.sweeps import COLUMNS, DEFAULT_COLUMNS, DEFAULT_POINTS, Sweep
+
+
+@click.command("sweep", epilog=f"Further columns: {', '.join(COLUMNS[len(DEFAULT_COLUMNS) :])}.")
+@preset_argument()
+@click.option(
+    "--points", type=POINTS, help=f"Frequencies, both ends included. [default: {DEFAULT_POINTS}]"
+)
+@click.option("--columns", type=NAMES, help=f"[default: {', '.join(DEFAULT_COLUMNS)}]")
+@preset_options()
+@output_options()
+def command(
+    source: str, points: int | None, columns: list[str] | None, load: Loader, out: Output
+) -> None:
+    """The response, frequency by frequency.
+
+    Covers 0 to 180 degrees unless --band is given; a Touchstone file is swept at its own samples.
+
+    \b
+    Examples:
+      stubcalc sweep tee-short --band 2:8GHz --points 13
+      stubcalc sweep tee-open --columns frequency_hz,phase_error_deg --csv
+    """
+    out.spare(source)
+    preset = load(source)
+    with preset.blamed():
+        blocks = Sweep(preset, load.band_given).blocks(
+            points, DEFAULT_COLUMNS if columns is None else columns
+        )
+        out.blocks(blocks)

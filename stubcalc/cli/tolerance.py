@@ -1,0 +1,73 @@
+from __future__ import annotations
+
+import click
+
+from stubcalc import limits
+from stubcalc.cli.options import Loader, Value, one_of, preset_argument, preset_options
+from stubcalc.cli.output import Output, output_options
+from stubcalc.errors import InputError, shown
+from stubcalc.formats import units
+from stubcalc.report import terminal
+from stubcalc.report.designs import ranking_page, yield_page
+from stubcalc.study.yields import experiment_on, ranking_rows, yield_row
+
+
+def _fraction(text: str) -> float:
+    fraction = 0.0 if text.strip() == "0" else units.non_negative(text, units.PERCENT)
+    if fraction >= 1:
+        raise InputError(f"must be under 100%, got {shown(text)}")
+    return fraction
+
+
+@click.command("tolerance")
+@preset_argument()
+@click.option(
+    "--z-tol",
+    type=Value("percent", _fraction),
+    help="Impedances are uniform within ± this, as in 3%.",
+)
+@click.option("--length-tol", type=Value("percent", _fraction), help="And lengths, as in 1%.")
+@click.option(
+    "--errors",
+    type=one_of("independent", "shared"),
+    default="independent",
+    show_default=True,
+    help="In every element of every section, or one process shift for all.",
+)
+@click.option(
+    "--trials", type=Value("n", units.whole, limits.TRIALS), default=10_000, show_default=True
+)
+@click.option("--seed", type=Value("n", units.whole, 2**53 - 1, 0), default=0, show_default=True)
+@click.option("--rank", is_flag=True, help="Give only the parameters, ranked by their effect.")
+@preset_options(lossy=False)
+@output_options()
+def command(
+    source: str,
+    z_tol: float | None,
+    length_tol: float | None,
+    errors: str,
+    trials: int,
+    seed: int,
+    rank: bool,
+    load: Loader,
+    out: Output,
+) -> None:
+    """Monte Carlo yield, and the parameters that matter most.
+
+    \b
+    Example:
+      stubcalc tolerance tee-short --z-tol 3% --length-tol 1% --trials 2000
+    """
+    out.spare(source)
+    if z_tol is None and length_tol is None:
+        raise InputError("give --z-tol, --length-tol or both, as in --z-tol 3%")
+    preset = load(source)
+    with preset.blamed():
+        experiment = experiment_on(preset, z_tol or 0.0, length_tol or 0.0)
+        if not rank:
+            with terminal.progress(trials, "Trials") as advance:
+                row = yield_row(preset, experiment, trials, seed, errors, advance)
+    if rank:
+        out.rows(ranking_rows(experiment), ranking_page)
+    else:
+        out.rows([row], lambda _: yield_page(preset, experiment, row, ranking_rows(experiment)))

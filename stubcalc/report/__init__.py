@@ -1,0 +1,1 @@
+"""Rows for people and for programs: tables, CSV, JSON and plots."""

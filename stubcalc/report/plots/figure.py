@@ -1,0 +1,88 @@
+"""Arrange the panels that `plot` was asked for into one picture."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from textwrap import fill
+
+from matplotlib.figure import Figure
+
+from stubcalc.core.merge import merged
+from stubcalc.errors import InputError
+from stubcalc.report import words
+from stubcalc.report.plots.canvas import picture
+from stubcalc.report.plots.circuit import draw_circuit, rows_of
+from stubcalc.report.plots.panels import Panels
+from stubcalc.report.plots.smith import draw_smith
+from stubcalc.report.plots.traces import MOST_CURVES, Trace
+from stubcalc.report.schematic import Path, paths
+
+_WIDTH, _PANEL, _SMITH, _CIRCUIT_ROW = 8.0, 2.6, 6.0, 2.0  # inches
+
+
+def save_plot(
+    path: str, traces: Sequence[Trace], kinds: Sequence[str], tops: Mapping[str, float | None]
+) -> None:
+    """Frequency panels first, sharing their axis; then a Smith chart; then the schematics."""
+    if sum(len(trace.counts) or 1 for trace in traces) > MOST_CURVES:
+        raise InputError(f"at most {MOST_CURVES} cascades fit in one plot")
+    lossy = any(trace.preset.model != "ideal" for trace in traces)
+    bloch = ["bloch_z_ohm", "bloch_phase_deg", *["bloch_loss_db"] * lossy]
+    curves = [
+        name
+        for kind in kinds
+        if kind not in ("smith", "schematic")
+        for name in (bloch if kind == "bloch" else [kind])
+    ]
+    circuits = [_circuit(trace) for trace in traces if "schematic" in kinds]
+    heights = [_PANEL * (1.5 if len(curves) == 1 else 1)] * len(curves) + [_SMITH] * (
+        "smith" in kinds
+    )
+    heights += [_CIRCUIT_ROW * len(rows_of(each)) for each in circuits]
+
+    with picture(
+        path, _WIDTH, sum(heights) + (1.3 if len(circuits) < len(heights) else 0.4)
+    ) as figure:
+        stack = list(figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0])
+        if curves or "smith" in kinds:
+            panels = Panels(traces)
+        for axes, kind in zip(stack, curves, strict=False):
+            panels.draw(axes, kind, tops.get(kind))
+            axes.tick_params(labelbottom=kind == curves[-1])
+        if curves:
+            panels.label_frequency(stack[0], stack[len(curves) - 1])
+        if "smith" in kinds:
+            draw_smith(stack[len(curves)], panels)
+        for axes, trace, circuit in zip(stack[::-1], traces[::-1], circuits[::-1], strict=False):
+            draw_circuit(axes, circuit)
+            axes.set_title(words.heading(trace.preset) if len(traces) > 1 else "", fontsize=10)
+        if len(traces) == 1:
+            figure.suptitle(fill(words.heading(traces[0].preset), 80))
+        _legend(figure, columns=2 if len(traces) > 1 else 4)
+
+
+def _circuit(trace: Trace) -> list[Path]:
+    with trace.preset.blamed():
+        return paths(merged(trace.preset.ladder("a schematic")), trace.preset.f0)
+
+
+def _legend(figure: Figure, columns: int) -> None:
+    """One legend under all the panels, with each label once."""
+    entries = {
+        str(each.get_label()): each for axes in figure.axes for each in (*axes.lines, *axes.patches)
+    }
+    # Matplotlib names what has no label "_child0"; a title that starts with "_" is still a label.
+    entries = {
+        f" {label}": each
+        for label, each in entries.items()
+        if label and not label.startswith("_child")
+    }
+    if entries:
+        figure.legend(
+            entries.values(),
+            entries.keys(),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+        )

@@ -1,0 +1,90 @@
+"""One preset's curves, sampled so that nothing narrow is missed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from stubcalc import limits
+from stubcalc.core.elements import Ladder, total_length
+from stubcalc.core.ideal import Ideal
+from stubcalc.core.search import distinct
+from stubcalc.core.types import Array, Band
+from stubcalc.errors import InputError
+from stubcalc.formats.preset import Preset
+from stubcalc.study.analysis import DEFAULT_LIMIT
+from stubcalc.study.models import judged_band
+from stubcalc.study.sweeps import Sweep
+
+MOST_CURVES = 24
+_FEWEST_POINTS, _MOST_POINTS = 1801, 60_001
+
+
+class Trace:
+    """By default one section and the preset's count are drawn; overlaid, only that count."""
+
+    def __init__(
+        self,
+        preset: Preset,
+        in_band: bool,
+        counts: Sequence[int | str] | None,
+        points: int | None,
+        *,
+        alone: bool,
+    ) -> None:
+        self.preset, self.sweep, self.points = preset, Sweep(preset, in_band), points
+        self.model = self.sweep.model
+        wanted = counts or [*[1] * alone, preset.count or 1]
+        self.counts = sorted({count for count in wanted if isinstance(count, int)})
+        if len(self.counts) > MOST_CURVES:
+            raise InputError(f"--count: at most {MOST_CURVES} cascades fit in one plot")
+
+    @cached_property
+    def beta(self) -> Array:
+        """An even grid and, for an ideal section, every edge, pole and narrow resonance too."""
+        (low, high), points, section = self.sweep.band, self.points, self.preset.section
+        if points is None and isinstance(section, Ladder):
+            ripples = max(self.counts, default=1) * total_length(section) / 180 * (high - low) / 90
+            points = int(min(max(40 * ripples, _FEWEST_POINTS), _MOST_POINTS))
+        beta = np.concatenate(list(self.sweep.frequencies(points, limits.POINTS)))
+        if isinstance(self.model, Ideal):
+            across = [np.linspace(*band, 300) for band in self.model.passbands[:50]]
+            beta = distinct(beta, self.model.bound.beta, *across)
+        return beta[(beta >= low * (1 - 1e-9)) & (beta <= high * (1 + 1e-9))]
+
+    @cached_property
+    def hidden(self) -> list[Band]:
+        return self.model.hidden_stopbands(self.preset.max_vswr or DEFAULT_LIMIT)
+
+    @cached_property
+    def band(self) -> Band | None:
+        return judged_band(self.preset, self.model)
+
+    def curve(self, name: str, count: int | None = 1) -> Array:
+        with self.preset.blamed():
+            return self.sweep.columns(self.beta, count, [name])[name]
+
+    def broken(self, values: Array, *, at_edges: bool = False) -> Array:
+        """With a gap at each transmission zero, and on request at each band edge."""
+        if not isinstance(self.model, Ideal):
+            return values
+        poles = [*self.model.spectrum.zeros, *(np.ravel(self.model.stopbands) if at_edges else ())]
+        return np.where(np.isin(self.beta, poles) | np.isinf(values), np.nan, values)
+
+    def typical(self, values: Array) -> float:
+        """The median size in band, evenly in frequency although the samples crowd at edges."""
+        beta = self.in_band(np.where(np.isfinite(values), self.beta, np.nan))
+        if not len(beta):
+            return 0.0
+        even = np.interp(np.linspace(beta[0], beta[-1], 99), beta, self.in_band(values))
+        return float(np.median(np.abs(even)))
+
+    def in_band(self, values: Array) -> Array:
+        """The finite values inside the band, or failing that inside the pass bands."""
+        bands = [self.band] if self.band else self.model.passbands
+        inside = np.zeros(len(values), dtype=bool)
+        for low, high in bands:
+            inside |= (self.beta >= low) & (self.beta <= high)
+        return values[inside & np.isfinite(values)]

@@ -1,0 +1,109 @@
+"""A ladder's schematic: the labels that both forms share, and the text form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from stubcalc.core.elements import Element, Line, Lumped, flatten
+from stubcalc.core.merge import is_shunt
+from stubcalc.report import words
+
+_WIDTH = 78
+_MOST_SYMBOLS = 60  # in one path
+
+
+class Symbol(NamedTuple):
+    kind: str  # an element's kind, or "more" for those left out
+    shunt: bool
+    label: tuple[str, str]
+
+
+class Path(NamedTuple):
+    """The through path, or the body of a stub."""
+
+    name: str
+    symbols: list[Symbol]
+    end: str  # "out", "short" or "open"
+
+
+def paths(chain: Sequence[Element], f0: float | None) -> list[Path]:
+    """The through path, then each distinct body of a nested stub, named A, B and so on."""
+    pending: list[tuple[str, Sequence[Element], str]] = [("", chain, "out")]
+    names: dict[Element, str] = {}
+
+    def symbol(element: Element) -> Symbol:
+        if isinstance(element, Line):
+            return Symbol("line", False, _line_label(element))
+        if isinstance(element, Lumped):
+            value = words.quantity(
+                element.value(f0 or 1.0), "F" if element.kind.endswith("c") else "H"
+            )
+            return Symbol(element.kind, is_shunt(element), (value, ""))
+        if isinstance(element.body, Line):
+            return Symbol(element.kind, True, _line_label(element.body))
+        if element not in names:
+            names[element] = chr(ord("A") + len(names) % 26) + "'" * (len(names) // 26)
+            pending.append((names[element], list(flatten(element.body)), element.kind))
+        return Symbol(element.kind, True, (f"body {names[element]}", ""))
+
+    found = []
+    for name, elements, end in pending:  # it grows as bodies are met
+        symbols = [symbol(element) for element in elements[:_MOST_SYMBOLS]]
+        if len(elements) > _MOST_SYMBOLS:
+            symbols.append(Symbol("more", False, (f"{len(elements) - _MOST_SYMBOLS:,} more", "")))
+        found.append(Path(name, symbols, end))
+    return found
+
+
+def text_schematic(chain: Sequence[Element], f0: float | None) -> str:
+    """Drawn in ASCII alone, so that it lines up on any console."""
+    blocks = []
+    for path in paths(chain, f0):
+        start = ["", "", f"{path.name}: o" if path.name else "in o"]
+        cells = [start, *map(_cell, path.symbols), ["", "", f"-o {path.end}"]]
+        blocks += ["\n".join(_joined(row)) for row in _wrapped(cells)]
+    return "\n\n".join(blocks)
+
+
+def _line_label(line: Line) -> tuple[str, str]:
+    return f"{words.number(line.z)} Ω", f"{words.number(line.length)}°"
+
+
+def _cell(symbol: Symbol) -> list[str]:
+    """A column of the drawing: two lines of label, the wire, and what hangs below it."""
+    label = [
+        text.replace("Ω", "ohm").replace("°", " deg").replace("µ", "u") for text in symbol.label
+    ]
+    width = max(*map(len, label), 7) + 2
+    part = (
+        {"c": "||", "l": "mmm"}.get(symbol.kind[-1], "[=====]")
+        if symbol.kind != "more"
+        else " ... "
+    )
+    if not symbol.shunt:
+        lines = [*(label if label[1] else label[::-1]), part.center(width, "-")]
+    else:
+        body = {"shunt-c": "===", "shunt-l": "mmm"}.get(symbol.kind, "[ ]")
+        end = symbol.kind if symbol.kind in ("short", "open") else "ground"
+        lines = ["", "", "+".center(width, "-"), "|", body, end, *label]
+    return [line.center(width) for line in lines]
+
+
+def _wrapped(cells: list[list[str]]) -> Iterator[list[list[str]]]:
+    row: list[list[str]] = []
+    for cell in cells:
+        if sum(len(each[2]) for each in (*row, cell)) > _WIDTH:
+            yield [*row, ["", "", ">"]]
+            row = [["", "", ">"]]
+        row.append(cell)
+    yield row
+
+
+def _joined(row: list[list[str]]) -> Iterator[str]:
+    for level in range(max(map(len, row))):
+        line = "".join(
+            (cell[level] if level < len(cell) else "").ljust(len(cell[2])) for cell in row
+        )
+        if line.strip():
+            yield line.rstrip()

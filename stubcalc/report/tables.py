@@ -1,0 +1,94 @@
+"""The readable forms of sweeps, K_П tables and lists of parts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from stubcalc.core.types import Array
+from stubcalc.report import words
+from stubcalc.report.page import Grid
+from stubcalc.study.analysis import Row
+
+# A heading, and the places after the point; None for significant digits instead.
+_COLUMNS: dict[str, tuple[str, int | None]] = {
+    "beta_deg": ("β\n°", None),
+    "a11": ("a11", 4),
+    "loss_db": ("Loss\ndB", 4),
+    "vswr": ("VSWR", 3),
+    "return_loss_db": ("Return\nloss, dB", 2),
+    "envelope_loss_db": ("Envelope\nloss, dB", 4),
+    "envelope_vswr": ("Envelope\nVSWR", 3),
+    "type": ("Type", None),
+    "rho1": ("ρ1", None),
+    "rho2": ("ρ2", None),
+    "kp": ("K_П", 3),
+    "low_deg": ("From\nβ, °", 2),
+    "high_deg": ("To\nβ, °", 2),
+    "kp_at_limit": ("K_П at\nthe limit", 3),
+}
+
+
+def block_grid(block: Mapping[str, Array]) -> Grid:
+    """An axis that is not known is left out."""
+    columns = {}
+    for name, values in block.items():
+        heading, places = _COLUMNS.get(name, (name, None))
+        if name in ("beta_deg", "frequency_hz") and np.isnan(values).all() and len(block) > 1:
+            continue
+        if name == "frequency_hz":
+            scale, unit = words.prefixed(float(np.nan_to_num(values).max()), "Hz")
+            heading, values = f"f\n{unit}", values / scale
+        columns[heading] = [
+            words.fixed(each, places) if places else words.number(each, 6)
+            for each in values.tolist()
+        ]
+    return Grid(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def parts_grid(rows: list[Row]) -> Grid:
+    return Grid(["#", "Kind", "Z, Ω", "Length, °"], [_part(row, 5) for row in rows], labels=2)
+
+
+def layout_grid(rows: list[Row]) -> Grid:
+    headings = {
+        "width_mm": "Width\nmm",
+        "length_mm": "Length\nmm",
+        "ideal_mm": "= ideal",
+        "junction_mm": "+ tee\nplanes",
+        "loading_mm": "+ tee\nload",
+        "open_end_mm": "+ open\nend",
+        "via_mm": "+ via",
+    }
+    cells = [
+        [
+            *_part(row, 4),
+            *(
+                words.fixed(row[name])
+                if row[name] or (name == "length_mm" and row["width_mm"])
+                else ""
+                for name in headings
+            ),
+        ]
+        for row in rows
+    ]
+    return Grid(["#", "Kind", "Z\nΩ", "Length\n°", *headings.values()], cells, labels=2)
+
+
+def part_value(row: Row) -> str:
+    """A lumped part's value; empty for anything else."""
+    for name, unit in (("capacitance_f", "F"), ("inductance_h", "H")):
+        if row[name]:
+            return words.quantity(row[name], unit)
+    return ""
+
+
+def _part(row: Row, digits: int) -> list[str]:
+    if row["z_ohm"] is None:
+        return [row["element"], row["kind"], part_value(row), ""]
+    return [
+        row["element"],
+        row["kind"],
+        *(words.number(row[name], digits) for name in ("z_ohm", "length_deg")),
+    ]

@@ -1,0 +1,137 @@
+"""The one place that writes to the terminal. rich is loaded only when something is rendered."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TextIO
+
+from stubcalc.formats.text import one_line
+from stubcalc.report.page import Grid, Page
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_FALLBACK = "stubcalc"
+_PLAIN = {
+    **{
+        "Π": "Pi",
+        "П": "P",
+        "Ω": "ohm",
+        "°": " deg",
+        "β": "beta",
+        "ρ": "rho",
+        "ε": "e",
+        "λ": "lambda",
+    },
+    **{"δ": "delta", "µ": "u", "∞": "inf", "≤": "<=", "≥": ">=", "±": "+/-", "×": "x", "→": "->"},
+    **dict(zip("–−·█░━─│┬┴○⏚═", "--|#.=-|++oG=", strict=True)),
+}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_PLAIN.get(c, "?") for c in error.object[error.start : error.end]), error.end
+
+
+codecs.register_error(_FALLBACK, _spell_out)
+
+
+def prepare() -> None:
+    """Let a console that lacks a symbol get it spelt out, help and errors included."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_FALLBACK)
+
+
+def complain(kind: str, message: object) -> None:
+    """An error or a warning, as one line on standard error."""
+    print(f"{kind}: {one_line(str(message))}", file=sys.stderr, flush=True)
+
+
+def emit(chunks: Iterable[str]) -> None:
+    """Data to standard output: UTF-8 with plain newlines, whatever the console."""
+    for chunk in chunks:
+        sys.stdout.buffer.write(chunk.encode(errors="replace"))
+    sys.stdout.buffer.flush()
+
+
+def show(page: Page, stream: TextIO) -> None:
+    from rich import box
+    from rich.cells import cell_len
+    from rich.table import Table
+    from rich.text import Text
+
+    console = _console(stream)
+    width = console.width
+
+    def plain(text: str) -> str:  # before layout, as spelling a symbol out changes its width
+        return text.encode(console.encoding, _FALLBACK).decode(console.encoding)
+
+    for item in page:
+        if not isinstance(item, Grid):
+            text = Text(plain(item.text), style=item.style)
+            console.print(text, soft_wrap=item.drawing)
+            continue
+        rule = box.SIMPLE_HEAD if any(item.headers) else None
+        table = Table(
+            box=rule,
+            show_header=bool(rule),
+            show_edge=False,
+            pad_edge=False,
+            collapse_padding=bool(rule),
+            safe_box=False,
+        )
+        cells = [[plain(cell) for cell in row] for row in (item.headers, *item.rows)]
+        needed = 0
+        for place, column in enumerate(zip(*cells, strict=True)):
+            label = place < item.labels
+            widest = max(cell_len(line) for cell in column for line in cell.split("\n"))
+            needed += 2 + (min(widest, 12) if label else widest)
+            table.add_column(
+                Text(column[0]),
+                justify="left" if label else "right",
+                no_wrap=not label,
+                overflow="fold",
+            )
+        for row in cells[1:]:
+            table.add_row(*map(Text, row))
+        console.width = max(width, needed - 2)  # a number is never cut to fit
+        console.print(table)
+        console.width = width
+
+
+@contextmanager
+def progress(total: int, description: str) -> Iterator[Callable[[int], None]]:
+    """Yields a function to call with each amount done. Draws a bar only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done: None
+        return
+    from rich.progress import Progress
+
+    with Progress(console=_console(sys.stderr), transient=True) as bar:
+        task = bar.add_task(description, total=total)
+        yield lambda done: bar.advance(task, done)
+
+
+def _console(stream: TextIO) -> Console:
+    from rich.console import Console
+
+    class Quiet(Console):
+        def on_broken_pipe(self) -> None:
+            raise BrokenPipeError
+
+    terminal = stream.isatty()
+    return Quiet(
+        file=stream,
+        force_terminal=terminal,
+        color_system="auto" if terminal and not os.environ.get("NO_COLOR") else None,
+        width=None if terminal or "COLUMNS" in os.environ else 80,
+        markup=False,
+        emoji=False,
+        highlight=False,
+    )

@@ -1,0 +1,84 @@
+"""Numbers as an engineer would write them down."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from stubcalc.core.types import CENTRE
+from stubcalc.formats.preset import Preset, display_name
+from stubcalc.formats.text import one_line
+
+UNDEFINED = "–"
+
+
+def number(value: Any, digits: int = 4) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or math.isnan(value):
+        return UNDEFINED
+    if isinstance(value, int):
+        return f"{value:,}"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    return f"{value:.0f}" if 10**digits <= abs(value) < 1e7 else f"{value + 0.0:.{digits}g}"
+
+
+def fixed(value: float | None, places: int = 3) -> str:
+    """For a column whose points should line up."""
+    if value is None or not abs(value) < 1e6:
+        return number(value)
+    return f"{round(value, places) + 0.0:.{places}f}"
+
+
+def beside_limit(vswr: float, limit: float | None) -> str:
+    """With enough digits that a VSWR over the limit does not read as the limit itself."""
+    digits = 4
+    while limit and vswr > limit * (1 + 1e-10) and float(f"{vswr:.{digits}g}") <= limit:
+        digits += 1
+    return number(vswr, digits)
+
+
+def prefixed(value: float, unit: str) -> tuple[float, str]:
+    """The scale, and the prefixed unit, that suit a value."""
+    prefixes = dict(
+        zip(range(-15, 15, 3), ("f", "p", "n", "µ", "m", "", "k", "M", "G", "T"), strict=True)
+    )
+    power = min(max(3 * math.floor(math.log10(value * (1 + 1e-9)) / 3), -15), 12) if value else 0
+    return 10.0**power, prefixes[power] + unit
+
+
+def quantity(value: float, unit: str, digits: int = 4) -> str:
+    scale, name = prefixed(value, unit)
+    return f"{number(value / scale, digits)} {name}"
+
+
+def span(ends: Sequence[float], unit: str) -> str:
+    """A band in "deg" or "hz", with enough digits to tell its ends apart."""
+    low, high = ends
+    scale, name = prefixed(high, "Hz") if unit == "hz" else (1.0, "°")
+    space = " " * (unit == "hz")
+    if high <= low:
+        return f"{number(high / scale)}{space}{name}"
+    digits = min(max(4, math.ceil(math.log10(high / (high - low))) + 2), 12)
+    return f"{number(low / scale, digits)}–{number(high / scale, digits)}{space}{name}"
+
+
+def band(ends: Sequence[float], preset: Preset) -> str:
+    """A band given as β, in hertz if they are known."""
+    if preset.axis_hz:
+        return span([end * preset.axis_hz / CENTRE for end in ends], "hz")
+    return span(ends, "deg")
+
+
+def sections(count: float | str | None) -> str:
+    if count in (None, "any", math.inf):
+        return "any number of sections"
+    return f"{count:,} section" + "s" * (count != 1)
+
+
+def heading(preset: Preset) -> str:
+    return one_line(preset.title)[:200] or display_name(preset.name)

@@ -1,0 +1,1 @@
+"""From a preset to rows of named results: all that a command does between parse and print."""

@@ -1,0 +1,44 @@
+"""Warnings about presets that are valid, and probably not what was meant."""
+
+from __future__ import annotations
+
+from stubcalc.core.elements import Ladder, Line, leaves
+from stubcalc.core.types import CENTRE, Band
+from stubcalc.formats.preset import Preset
+from stubcalc.study.models import caution
+
+LONGEST_OPEN_LINE = 25.0  # degrees (Petrov, 2014)
+
+
+def check_units(preset: Preset) -> None:
+    if not isinstance(preset.section, Ladder):
+        return
+    ohms = [leaf.z for leaf, _ in leaves(preset.section) if isinstance(leaf, Line)]
+    if ohms and preset.z0 >= 10 and min(ohms) < 2.5 and max(ohms) < 20:
+        caution(
+            preset,
+            f"the impedances look normalised, but z0 is {preset.z0:g} Ω; did you mean z0 = 1?",
+        )
+
+
+def check_open_lines(preset: Preset, band: Band | None) -> None:
+    """Only `tee-open` and `pi-open` have a len1."""
+    if not isinstance(preset.section, Ladder):
+        return
+    lines = (leaf for leaf, _ in leaves(preset.section) if isinstance(leaf, Line))
+    scale = band[1] / CENTRE if band else 1.0
+    where = "at the top of the band" if band else "at f0"
+    for label, length in {line.length_label: line.length for line in lines}.items():
+        if label.endswith("len1") and length * scale > LONGEST_OPEN_LINE * (1 + 1e-9):
+            caution(
+                preset,
+                f"{label} reaches {length * scale:.4g}° {where}; an open-stub section stands in "
+                f"for a plain line only under {LONGEST_OPEN_LINE:g}°",
+            )
+
+
+def ideal_ladder(preset: Preset, purpose: str) -> Ladder:
+    """The section, for a purpose that knows only ideal elements."""
+    if preset.drawn:
+        caution(preset, f"{purpose} takes drawn elements as ideal lines, without junctions or loss")
+    return preset.ladder(purpose)

@@ -1,0 +1,105 @@
+"""Optimise a preset, and write the result as a preset."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from stubcalc import limits
+from stubcalc.core.types import Band
+from stubcalc.design.bounds import Bounds, easy
+from stubcalc.design.optimize import Outcome, Rejection, Search
+from stubcalc.design.variables import Variable, variables
+from stubcalc.errors import InputError, UnreachableError, located, shown, warn
+from stubcalc.formats import units
+from stubcalc.formats.document import overridden
+from stubcalc.formats.preset import Preset, refuse_long
+from stubcalc.study import advice
+from stubcalc.study.models import ideal_of, required_band
+from stubcalc.study.synthesis import Design, checked
+
+Range = tuple[float | None, float | None]  # None: the default bound
+
+
+class Optimized(NamedTuple):
+    design: Design
+    search: Search
+    before: Outcome
+    after: Outcome
+
+
+def optimize(
+    preset: Preset, vary: Sequence[str], ohms: Range, degrees: Range, reject: str | None
+) -> Optimized:
+    """By default impedances keep to an ordinary board, and lengths to half to twice the start."""
+    section = preset.ladder("optimize")
+    if preset.drawn:
+        raise InputError(
+            "optimize varies impedances and degrees, and this preset has drawn elements"
+        )
+    advice.check_units(preset)
+    band = required_band(preset, ideal_of(preset))
+    chosen = variables(section, vary)
+    if len(chosen) > limits.VARIABLES:
+        raise InputError(
+            f"{len(chosen)} variables are over the limit of {limits.VARIABLES}: see --vary"
+        )
+    bounds = [_bounds(each, degrees if each.is_length else ohms, preset.z0) for each in chosen]
+    search = Search(
+        section, preset.z0, band, preset.count, chosen, bounds, _rejection(reject, preset)
+    )
+    refuse_long(search.variant([each.high for each in bounds]), band[1])
+
+    before, after = search.judge([each.start for each in chosen]), search.best()
+    if not search.rejects(after):
+        raise UnreachableError(
+            f"{reject} is out of reach: the bounds allow about {after.rejection_db:.4g} dB"
+        )
+    if after.vswr > before.vswr and search.rejects(before):
+        if ohms == degrees == (None, None):
+            warn(
+                "the start lies outside the default bounds and beats all within them, so it is kept"
+            )
+            after = before
+        else:
+            warn("the start lies outside the bounds, and nothing within them is as good")
+    if after.vswr == math.inf:
+        raise UnreachableError(
+            "no values within the bounds clear this band of stop bands; widen the bounds, "
+            "narrow the band, or optimise for a few sections with -n"
+        )
+    changes = {
+        f"section.{label}" if "sections." not in label else label: value
+        for label, value in search.by_label(after.values).items()
+    }
+    spec = {} if preset.band else {"band": _text(band)}
+    document = overridden(preset.document, changes | spec | {"count": preset.count or "any"})
+    return Optimized(checked(document, Bounds(1e-300)), search, before, after)
+
+
+def _bounds(variable: Variable, given: Range, z0: float) -> Bounds:
+    """A default bound gives way to a stated one that passes it."""
+    default = Bounds(variable.start / 2, variable.start * 2) if variable.is_length else easy(z0)
+    low, high = given
+    span = default.high / default.low
+    return Bounds(
+        low or (high / span if high and high <= default.low else default.low),
+        high or (low * span if low and low >= default.high else default.high),
+    )
+
+
+def _rejection(text: str | None, preset: Preset) -> Rejection | None:
+    if text is None:
+        return None
+    loss, at, frequency = text.partition("@")
+    with located("--reject"):
+        if not at:
+            raise InputError(f"expected LOSS@FREQUENCY such as 20dB@1.5GHz, got {shown(text)}")
+        return Rejection(
+            units.positive(loss, units.DECIBELS), units.frequency(frequency).beta(preset.f0)
+        )
+
+
+def _text(band: Band) -> str:
+    return f"{band[0]:.14g}:{band[1]:.14g}deg"

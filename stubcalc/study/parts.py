@@ -1,0 +1,49 @@
+"""The parts of a whole cascade, as a list to build from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from stubcalc import limits
+from stubcalc.core.elements import Element, Ladder, Line, Lumped, flatten, size
+from stubcalc.errors import InputError
+from stubcalc.formats.preset import Preset
+from stubcalc.study.analysis import Row
+
+
+def whole_cascade(preset: Preset, purpose: str) -> Ladder:
+    """All `count` sections, if there are few enough to write out one by one."""
+    whole = Ladder((preset.ladder(purpose),), preset.definite_count(purpose))
+    if size(whole) > limits.LISTED_ELEMENTS:
+        raise InputError(
+            f"{purpose} would hold {size(whole):,} elements, over the limit of "
+            f"{limits.LISTED_ELEMENTS:,}; lower the count"
+        )
+    return whole
+
+
+def part_rows(chain: Sequence[Element], f0: float | None, prefix: str = "") -> Iterator[Row]:
+    """A row for each element. The parts of a stub's body follow it, numbered 2.1, 2.2 and so on."""
+    for number, element in enumerate(chain, 1):
+        place = f"{prefix}{number}"
+        if isinstance(element, Line):
+            yield part_row(place, "line", element, f0)
+        elif isinstance(element, Lumped):
+            yield part_row(place, element.kind, element, f0)
+        elif isinstance(element.body, Line):
+            yield part_row(place, element.kind, element.body, f0)
+        else:
+            yield part_row(place, element.kind, None, f0)
+            yield from part_rows(list(flatten(element.body)), f0, f"{place}.")
+
+
+def part_row(place: str, kind: str, leaf: Line | Lumped | None, f0: float | None) -> Row:
+    value = leaf.value(f0) if isinstance(leaf, Lumped) and f0 else None
+    return {
+        "element": place,
+        "kind": kind,
+        "z_ohm": leaf.z if isinstance(leaf, Line) else None,
+        "length_deg": leaf.length if isinstance(leaf, Line) else None,
+        "capacitance_f": value if kind.endswith("-c") else None,
+        "inductance_h": value if kind.endswith("-l") else None,
+    }

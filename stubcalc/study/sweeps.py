@@ -1,0 +1,145 @@
+"""A preset's response, frequency by frequency, in blocks that can be streamed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from stubcalc import limits
+from stubcalc.core.elements import Ladder
+from stubcalc.core.model import Curves
+from stubcalc.core.types import CENTRE, Array, Band
+from stubcalc.errors import InputError, located, shown, suggest
+from stubcalc.formats import units
+from stubcalc.formats.preset import Preset, with_band
+from stubcalc.study import advice
+from stubcalc.study.models import caution, ideal_of, model_of, shown_band
+
+Block: TypeAlias = dict[str, Array]
+
+DEFAULT_COLUMNS = (
+    *("beta_deg", "frequency_hz", "a11", "loss_db", "vswr", "return_loss_db"),
+    *("envelope_loss_db", "envelope_vswr"),
+)
+COLUMNS = (
+    *DEFAULT_COLUMNS,
+    *("p", "psi", "a12_ohm", "a21_siemens", "bloch_z_ohm", "bloch_phase_deg", "bloch_loss_db"),
+    *("s11_re", "s11_im", "s21_re", "s21_im", "phase_deg", "phase_error_deg", "group_delay_s"),
+    *("ideal_loss_db", "ideal_vswr"),
+)
+DEFAULT_POINTS = 181
+_BLOCK = 1 << 13  # frequencies at a time: their arrays stay in the processor's cache
+
+
+def sweep(
+    preset: Preset,
+    *,
+    points: int | None = None,
+    band: str | None = None,
+    columns: Sequence[str] = DEFAULT_COLUMNS,
+) -> Block:
+    """The columns of `stubcalc sweep`, as arrays in which NaN means undefined.
+
+    It covers 0° to 180°, or `band` ("2:8GHz"), at 181 points unless told otherwise. A
+    Touchstone file is swept at its own samples.
+    """
+    if band is not None:
+        preset = with_band(preset, band)
+    blocks = list(Sweep(preset, band is not None).blocks(points, columns))
+    return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+
+
+class Sweep:
+    """A preset's curves over its band if `in_band`, and otherwise over all that is known."""
+
+    def __init__(self, preset: Preset, in_band: bool) -> None:
+        advice.check_units(preset)
+        self.preset, self.model = preset, model_of(preset)
+        self.band: Band = preset.band if in_band and preset.band else shown_band(preset)
+
+    def frequencies(self, points: int | None, most: int = limits.ROWS) -> Iterator[Array]:
+        """β in blocks, both ends included."""
+        low, high = self.band
+        if not isinstance(self.preset.section, Ladder):
+            if points is not None:
+                raise InputError("--points: a Touchstone file is known only at its own samples")
+            from stubcalc.core.sampled import Sampled
+
+            assert isinstance(self.model, Sampled)
+            yield self.model.beta[self.model.inside(self.band)]
+            return
+        with located("--points"):
+            points = units.whole(DEFAULT_POINTS if points is None else points, most, lowest=2)
+        for first in range(0, points, _BLOCK):
+            index = np.arange(first, min(first + _BLOCK, points), dtype=float)
+            beta = low + index * (high - low) / (points - 1)
+            beta[index == points - 1] = high
+            yield beta
+
+    def blocks(self, points: int | None, names: Sequence[str]) -> Iterator[Block]:
+        with located("--columns"):
+            for name in names:
+                if name not in COLUMNS:
+                    raise InputError(f"unknown column {shown(name)}; {suggest(name, COLUMNS)}")
+            if not names:
+                raise InputError("names no column")
+        for beta in self.frequencies(points):
+            yield self.columns(beta, self.preset.count, names)
+
+    def columns(self, beta: Array, count: int | None, names: Sequence[str]) -> Block:
+        curves = self.model.curves(beta, count)
+        return {name: self._column(name, beta, count, curves) for name in names}
+
+    def _column(self, name: str, beta: Array, count: int | None, curves: Curves) -> Array:
+        preset = self.preset
+
+        def curve(key: str) -> Array:
+            if key in curves:
+                return curves[key]()
+            if preset.model != "ideal" and key in ("p", "psi"):
+                raise InputError(f"{name} is defined only for a lossless section")
+            raise InputError(f"{name} needs a number of sections, not 'any': pass -n")
+
+        if name == "beta_deg":
+            return beta if preset.has_degrees else beta * math.nan
+        if name == "frequency_hz":
+            return beta * (preset.axis_hz or math.nan) / CENTRE
+        if name == "group_delay_s":  # dφ/dω
+            return (
+                curve("phase_slope")
+                * CENTRE
+                / (math.tau * (preset.axis_hz or preset.known_f0(name)))
+            )
+        if name == "phase_error_deg":
+            return -curve("phase_deg") - self._plain_line(count or 1) * beta / CENTRE
+        if name.startswith("ideal_"):
+            return ideal_of(preset).curves(beta, count)[name.removeprefix("ideal_")]()
+        if name.endswith(("_re", "_im")):
+            return curve(name[:3]).real if name.endswith("_re") else curve(name[:3]).imag
+        return curve(name)
+
+    def _plain_line(self, count: int) -> float:
+        """The degrees at f0 of the line that `count` sections are compared with."""
+        own, stated = count * self._phase_at_f0, self.preset.line_length
+        if stated and abs(own - stated) > 0.25 * stated:
+            caution(
+                self.preset,
+                f"line_length is {stated:g}°, but a count of {count} gives {own:.4g}° at f0",
+            )
+        if not stated and math.isnan(own):
+            raise InputError("the phase error of a Touchstone file needs --line-length")
+        return stated or own
+
+    @cached_property
+    def _phase_at_f0(self) -> float:
+        """One ideal section's Bloch phase."""
+        if isinstance(self.preset.section, Ladder):
+            return float(
+                ideal_of(self.preset).curves(np.array([CENTRE]), 1)["bloch_phase_deg"]()[0]
+            )
+        self.preset.known_f0("the phase error")
+        return math.nan

@@ -1,0 +1,59 @@
+"""A preset's yield under manufacturing errors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from stubcalc.design.tolerance import Experiment, wilson_interval
+from stubcalc.errors import InputError
+from stubcalc.formats.preset import Preset
+from stubcalc.study import advice
+from stubcalc.study.analysis import Row
+from stubcalc.study.models import ideal_of, required_band
+
+
+def experiment_on(preset: Preset, z_tol: float, length_tol: float) -> Experiment:
+    section = advice.ideal_ladder(preset, "tolerance")
+    count = preset.definite_count("tolerance")
+    advice.check_units(preset)
+    return Experiment(
+        section, preset.z0, required_band(preset, ideal_of(preset)), count, z_tol, length_tol
+    )
+
+
+def yield_row(
+    preset: Preset,
+    experiment: Experiment,
+    trials: int,
+    seed: int,
+    errors: str,
+    advance: Callable[[int], None],
+) -> Row:
+    if preset.max_vswr is None:
+        raise InputError("a yield needs a limit: set max_vswr under [spec], or pass --max-vswr")
+    vswr = experiment.run(trials, seed, errors == "shared", advance)
+    passed = int((vswr <= preset.max_vswr * (1 + 1e-10)).sum())
+    low, high = wilson_interval(passed, trials)
+    median, p95 = np.quantile(vswr, [0.5, 0.95], method="inverted_cdf").tolist()
+    return {
+        "trials": trials,
+        "yield": passed / trials,
+        "yield_low": low,
+        "yield_high": high,
+        "vswr_median": median,
+        "vswr_p95": p95,
+        "vswr_worst": float(vswr.max()),
+        "vswr_nominal": ideal_of(preset).worst(experiment.band, experiment.count).vswr,
+        "max_vswr": preset.max_vswr,
+        "count": experiment.count,
+        "errors": errors,
+        "seed": seed,
+    }
+
+
+def ranking_rows(experiment: Experiment) -> list[Row]:
+    return [
+        {"rank": rank, **effect._asdict()} for rank, effect in enumerate(experiment.effects(), 1)
+    ]
