@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from stubcalc.core.elements import Part
 from stubcalc.core.response import Response, respond
-from stubcalc.core.search import EVEN, distinct, probes, resolution
+from stubcalc.core.search import EVEN, STRAIGHT, distinct, probes, resolution, secant
 from stubcalc.core.types import CENTRE, Array, Band
 
 CLOSED_GAP = 1e-6  # degrees: a narrower stop band counts as closed
@@ -26,11 +27,11 @@ class Spectrum:
     """The band structure of a section from 0° to `top`.
 
     No grid decides what exists: `Response.band_index` tells whether a cell holds an edge, and
-    each such cell is divided until it is a point.
+    each such cell is divided until it is a point. `marks` are further frequencies to sample.
     """
 
-    def __init__(self, section: Part, z0: float, top: float) -> None:
-        self.section, self.z0, self.top = section, z0, top
+    def __init__(self, section: Part, z0: float, top: float, marks: Sequence[float] = ()) -> None:
+        self.section, self.z0, self.top, self.marks = section, z0, top, np.array(marks)
         self._smooth, (beta, index, poles, opening) = self._survey()
         self.passbands, self._closures = _passbands(beta, index, opening, top)
         edges = [0.0, *(edge for band in self.passbands for edge in band), top]
@@ -50,7 +51,7 @@ class Spectrum:
         """
         bands = np.array(self.passbands + self.stopbands)
         across = bands[:, :1] * (1 - _ACROSS_BAND) + bands[:, 1:] * _ACROSS_BAND
-        nodes = distinct(self._smooth, across.ravel(), CENTRE + _NEAR_CENTRE, self.zeros)
+        nodes = distinct(self._smooth, across.ravel(), CENTRE + _NEAR_CENTRE, self.zeros, self.marks)
         return nodes[nodes <= self.top]
 
     def bloch_terms(self, beta: Array, response: Response) -> tuple[Array, Array, Array]:
@@ -98,7 +99,8 @@ class Spectrum:
             low, high = beta[:-1], beta[1:]
             wide = high - low > resolution(high)
             jump = index[1:] - index[:-1]
-            edge = ((jump != 0) | (poles[1:] != poles[:-1])) & wide
+            edge = (jump != 0) & ((jump != 1) | (high - low > STRAIGHT))
+            edge = (edge | (poles[1:] != poles[:-1])) & wide
             coarse = (np.abs(turn[1:] - turn[:-1]) > _PHASE_STEP) & wide
             if not (edge.any() or coarse.any()):
                 return smooth, (beta, index, poles, opening)
@@ -131,12 +133,12 @@ def _passbands(
     beta: Array, index: Array, opening: Array, top: float
 ) -> tuple[list[Band], list[float]]:
     """Read the pass bands off the table, and the places where a gap between two is closed."""
-    starts = [0, *((index[1:] != index[:-1]).nonzero()[0] + 1).tolist(), len(beta)]
+    cells = (index[1:] != index[:-1]).nonzero()[0]
+    edges = secant(beta[cells], beta[cells + 1], opening[cells], opening[cells + 1])
+    runs = pairwise([0.0, *edges.tolist(), float(beta[-1])])
     bands: list[Band] = []
     closures: list[float] = []
-    for first, after in pairwise(starts):
-        # An edge is taken on its stop-band side, so that an exact one (0°, 90°) stays exact.
-        low, high = float(beta[max(first - 1, 0)]), float(beta[min(after, len(beta) - 1)])
+    for first, (low, high) in zip([0, *(cells + 1).tolist()], runs, strict=True):
         if index[first] % 2 == 0 or high - low < _FLAT_BAND:
             continue
         previous = bands[-1][1] if bands else 0.0

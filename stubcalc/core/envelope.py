@@ -9,7 +9,7 @@ from stubcalc.core.response import Response
 from stubcalc.core.search import Curve, crossings, peaks
 from stubcalc.core.types import CENTRE, Array, Band
 
-_LEVEL = 5e-11  # mismatches this close are equal
+ROUNDING = 5e-11  # mismatches this close are equal
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")
@@ -34,6 +34,7 @@ class Profile:
     def __init__(self, curve: Curve, beta: Array, values: Array, infinite_at: Array) -> None:
         values[np.searchsorted(beta, infinite_at)] = np.inf
         self.curve = curve
+        self._crossings: dict[float, tuple[Array, Array]] = {}
         self.peaks, heights = peaks(curve, beta, values)
         beta, values = np.concatenate([beta, self.peaks]), np.concatenate([values, heights])
         order = beta.argsort(kind="stable")
@@ -58,36 +59,39 @@ class Profile:
         """The value at f0."""
         return float(self.values[np.searchsorted(self.beta, CENTRE)])
 
-    def crossings(self, level: float, inside: Array, outside: Array) -> Array:
-        """Where the curve rises through `level`, between the samples at two arrays of indices."""
-        target = np.tanh(level)  # |S11| stays finite in a stop band, as the secant needs
-        return crossings(
-            lambda beta: np.tanh(self.curve(beta)) - target,
-            self.beta[inside],
-            self.beta[outside],
-            np.minimum(np.tanh(self.values[inside]) - target, 0.0),
-            np.tanh(self.values[outside]) - target,
-        )
+    def crossings(self, level: float) -> tuple[Array, Array]:
+        """Every place at which the curve passes through `level`, and the sample before each."""
+        if level not in self._crossings:
+            over = self.values > level + ROUNDING
+            cells = (over[1:] != over[:-1]).nonzero()[0]
+            inside, outside = cells + over[cells], cells + ~over[cells]
+            target = np.tanh(level)  # |S11| stays finite in a stop band, as the secant needs
+            places = crossings(
+                lambda beta: np.tanh(self.curve(beta)) - target,
+                self.beta[inside],
+                self.beta[outside],
+                np.minimum(np.tanh(self.values[inside]) - target, 0.0),
+                np.tanh(self.values[outside]) - target,
+            )
+            self._crossings[level] = places, cells
+        return self._crossings[level]
 
     def band_within(self, level: float) -> Band | None:
         """The band with f0 inside it over which the curve stays at or under `level`.
 
         Its top is infinite if the curve stays under the level to the last sample.
         """
-        if self.centre > level + _LEVEL or self.centre == np.inf:
+        if self.centre > level + ROUNDING or self.centre == np.inf:
             return None
         middle = int(np.searchsorted(self.beta, CENTRE))
-        above = (self.values > level + _LEVEL).nonzero()[0]
-        edges = {}
-        for way, beyond in ((-1, above[above < middle][-1:]), (1, above[above > middle][:1])):
-            if len(beyond):
-                if self.values[middle : beyond[0] : way].min() > level - _LEVEL:
-                    return None  # it rises straight from f0
-                edges[way] = beyond[0]
-        outside = np.array(list(edges.values()), dtype=int)
-        found = self.crossings(level, outside - np.array(list(edges), dtype=int), outside)
-        ends = dict(zip(edges, found.tolist(), strict=True))
-        return ends.get(-1, 0.0), ends.get(1, np.inf)
+        for outward in (self.values[middle::-1], self.values[middle:]):
+            first_above = (outward > level + ROUNDING).argmax()
+            if first_above and outward[:first_above].min() > level - ROUNDING:
+                return None  # it rises straight from f0
+        places, cells = self.crossings(level)
+        ends = [0.0, *places.tolist(), np.inf]
+        below = int(np.searchsorted(cells, middle))
+        return ends[below], ends[below + 1]
 
 
 def highest(beta: Array, values: Array) -> tuple[float, float]:

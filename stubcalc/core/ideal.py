@@ -22,14 +22,18 @@ _FARTHEST = 32 * CENTRE  # how far a band that runs past `top` is followed
 
 
 class Ideal:
-    """A lossless ladder between ports of `z0` ohms, from 0° to 180° or to `top` if higher."""
+    """A lossless ladder between ports of `z0` ohms, from 0° to 180° or to the end of `band`.
 
-    def __init__(self, section: Part, z0: float, top: float = 180.0) -> None:
-        self.section, self.z0, self.top = section, z0, max(top, 180.0)
+    Any band can be asked about; this one is answered with the least work.
+    """
+
+    def __init__(self, section: Part, z0: float, band: Band | None = None) -> None:
+        self.section, self.z0, self.band = section, z0, band or ()
+        self.top = max((180.0, *self.band))
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return Spectrum(self.section, self.z0, self.top)
+        return Spectrum(self.section, self.z0, self.top, self.band)
 
     @property
     def passbands(self) -> list[Band]:
@@ -54,7 +58,7 @@ class Ideal:
 
     def worst(self, band: Band, count: int | None) -> Worst:
         if band[1] > self.top:
-            return self._covering(band[1]).worst(band, count)
+            return Ideal(self.section, self.z0, band).worst(band, count)
         if count is None:
             return _worst(*highest(*self.bound.over(band)))
         if count == 1:
@@ -63,13 +67,12 @@ class Ideal:
 
     def safe_count(self, band: Band, max_vswr: float) -> float:
         if band[1] > self.top:
-            return self._covering(band[1]).safe_count(band, max_vswr)
+            return Ideal(self.section, self.z0, band).safe_count(band, max_vswr)
         if meets(self.worst(band, None).vswr, max_vswr):
             return math.inf
         if not meets(self.worst(band, 1).vswr, max_vswr):
             return 0
-        level = mismatch.from_vswr(max_vswr * (1 + 1e-10))
-        return longest_safe(self.spectrum, self.bound, band, level)
+        return longest_safe(self.spectrum, self.bound, band, mismatch.from_vswr(max_vswr))
 
     def curves(self, beta: Array, count: int | None) -> Curves:
         return LosslessCurves(self.section, self.z0, lambda: self.spectrum, beta, count).by_name()
@@ -99,10 +102,7 @@ class Ideal:
     def _wider(self) -> Ideal | None:
         top = 2 * self.top
         too_long = total_length(self.section) * top / CENTRE > limits.ELECTRICAL_LENGTH
-        return None if top > _FARTHEST or too_long else Ideal(self.section, self.z0, top)
-
-    def _covering(self, top: float) -> Ideal:
-        return self._wider or Ideal(self.section, self.z0, top)
+        return None if top > _FARTHEST or too_long else Ideal(self.section, self.z0, (0.0, top))
 
     def _hides(self, gap: Band, max_vswr: float) -> bool:
         if not meets(self.worst(gap, 1).vswr, max_vswr):

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stubcalc.core.elements import Ladder, Leaf, Line, Lumped, Part, Stub
+from stubcalc.core.elements import Element, Ladder, Leaf, Line, Lumped, Part, Stub
 from stubcalc.core.trig import INFINITESIMAL, nearest_turn, sincos
 from stubcalc.core.types import CENTRE, Array
 
 UNBOUNDED = 1e40  # only the reciprocal of an infinitesimal gets this large
 _RESCALE_ABOVE = 1e100
+_REMEMBERED = 16  # elements: a mirrored ladder meets each of them twice
 
 
 class Matrix(NamedTuple):
@@ -26,6 +27,15 @@ class Matrix(NamedTuple):
     blocked: Any = False  # an element is exactly resonant, so S21 = 0
     phase: Any = 0.0  # −arg S21 in radians, unwrapped
     poles: Any = 0.0  # the resonances of stubs below this frequency
+
+
+class _Immittance(NamedTuple):
+    """A shunt susceptance or a series reactance, normalised."""
+
+    value: Array
+    shunt: bool
+    largest: float
+    poles: Any = 0.0
 
 
 _IDENTITY = Matrix()
@@ -48,6 +58,8 @@ class Evaluator:
         self.unwrap = unwrap
         self.step = step
         self._sincos: dict[float, tuple[Array, Array]] = {}
+        self._factors: dict[int, Matrix | _Immittance] = {}
+        self._alive: list[Element] = []
 
     def __call__(self, part: Part) -> Matrix:
         return self._append(_IDENTITY, part)
@@ -67,17 +79,39 @@ class Evaluator:
         return self._sincos[line.length]
 
     def _append(self, left: Matrix, part: Part) -> Matrix:
-        if isinstance(part, Line):
-            return self._product(left, self._line(part))
-        if isinstance(part, Stub):
-            return self._stub(left, part)
-        if isinstance(part, Lumped):
-            return self._lumped(left, part)
-        if part.repeat > 1:
-            return self._product(left, self._power(self(Ladder(part.parts)), part.repeat))
-        for inner in part.parts:
-            left = self._append(left, inner)
-        return left
+        if isinstance(part, Ladder):
+            if part.repeat > 1:
+                return self._product(left, self._power(self(Ladder(part.parts)), part.repeat))
+            for inner in part.parts:
+                left = self._append(left, inner)
+            return left
+        factor = self._factors.get(id(part)) or self._factor(part)
+        if isinstance(factor, Matrix):
+            return self._product(left, factor)
+        A, b, c, D, log_scale, bound, blocked, phase, poles = left
+        value = factor.value
+        if factor.shunt:
+            A, c = A - b * value, c + D * value
+        else:
+            b, D = b + A * value, D - c * value
+        if factor.largest > UNBOUNDED:
+            blocked = blocked | (np.abs(value) > UNBOUNDED)
+        if self.unwrap:
+            phase = nearest_turn(np.arctan2(b + c, A + D), phase + np.arctan(0.5 * value))
+            poles = poles + factor.poles
+        bound *= 1 + factor.largest
+        return _in_range(Matrix(A, b, c, D, log_scale, bound, blocked, phase, poles))
+
+    def _factor(self, element: Element) -> Matrix | _Immittance:
+        factor: Matrix | _Immittance
+        if isinstance(element, Line):
+            factor = self._line(element)
+        else:
+            factor = self._stub(element) if isinstance(element, Stub) else self._lumped(element)
+        if len(self._factors) < _REMEMBERED:
+            self._factors[id(element)] = factor
+            self._alive.append(element)  # so that its id is not used again
+        return factor
 
     def _line(self, line: Line) -> Matrix:
         sin, cos = self.sincos(line)
@@ -86,49 +120,43 @@ class Evaluator:
         bound = 2 * (line.z / self.z0 + self.z0 / line.z)
         if not self.unwrap:
             return Matrix(cos, b, c, cos, 0.0, bound)
-        angle = self.beta * (line.length * np.pi / 180 / CENTRE)
-        phase = nearest_turn(np.arctan2(b + c, cos + cos), angle)
+        phase = nearest_turn(np.arctan2(b + c, cos + cos), self._angle(line))
         return Matrix(cos, b, c, cos, 0.0, bound, False, phase)
 
-    def _stub(self, left: Matrix, stub: Stub) -> Matrix:
-        """The susceptance is −D/b of the body if its end is shorted, and c/A if it is open."""
-        body = self(stub.body)
-        short = stub.kind == "short"
-        top, bottom = (-body.D, body.b) if short else (body.c, body.A)
-        if isinstance(stub.body, Ladder):  # a sum of terms can cancel to an exact zero
-            bottom = np.where(bottom == 0, INFINITESIMAL * top, bottom)
-        susceptance = top / bottom
-        poles = 0.0
-        if self.unwrap:
-            # The susceptance is the tangent of an angle that rises with frequency for ever.
-            angle = nearest_turn(np.arctan2(top, bottom), body.phase - short * np.pi / 2)
-            poles = body.poles + np.rint((angle - np.arctan(susceptance)) / np.pi)
-        return self._immittance(left, susceptance, shunt=True, poles=poles)
+    def _angle(self, line: Line) -> Array:
+        return self.beta * (line.length * np.pi / 180 / CENTRE)
 
-    def _lumped(self, left: Matrix, part: Lumped) -> Matrix:
+    def _stub(self, stub: Stub) -> _Immittance:
+        """The susceptance is −D/b of the body if its end is shorted, and c/A if it is open.
+
+        It is the tangent of an angle that rises with frequency for ever, which counts its poles.
+        """
+        short, body = stub.kind == "short", stub.body
+        angle: Any = 0.0
+        if isinstance(body, Line):
+            sin, cos = self.sincos(body)
+            tangent = cos / sin if short else sin / cos
+            susceptance = tangent / (-self.impedance(body) if short else self.impedance(body))
+            if self.unwrap:
+                angle = self._angle(body) - short * np.pi / 2
+        else:
+            inner = self(body)
+            top, bottom = (-inner.D, inner.b) if short else (inner.c, inner.A)
+            bottom = np.where(bottom == 0, INFINITESIMAL * top, bottom)  # a sum can cancel exactly
+            susceptance = top / bottom
+            if self.unwrap:
+                angle = nearest_turn(np.arctan2(top, bottom), inner.phase - short * np.pi / 2)
+                angle += np.pi * inner.poles
+        poles = np.rint((angle - np.arctan(susceptance)) / np.pi) if self.unwrap else 0.0
+        return _Immittance(susceptance, True, _largest(susceptance), poles)
+
+    def _lumped(self, part: Lumped) -> _Immittance:
         frequency = (self.beta + 1j * self.step if self.step else self.beta) / CENTRE
         z = self.impedance(part)
         reactance = z * frequency if part.kind.endswith("l") else -z / frequency
         shunt = part.kind.startswith("shunt")
-        return self._immittance(left, -1 / reactance if shunt else reactance, shunt=shunt)
-
-    def _immittance(self, left: Matrix, value: Array, *, shunt: bool, poles: Any = 0.0) -> Matrix:
-        """Append a shunt susceptance or a series reactance."""
-        A, b, c, D, log_scale, bound, blocked, phase, _ = left
-        if shunt:
-            A, c = A - b * value, c + D * value
-        else:
-            b, D = b + A * value, D - c * value
-        magnitude = np.abs(value)
-        largest = float(magnitude.max(initial=0.0))
-        if largest > UNBOUNDED:
-            blocked = blocked | (magnitude > UNBOUNDED)
-        if self.unwrap:
-            phase = nearest_turn(np.arctan2(b + c, A + D), phase + np.arctan(0.5 * value))
-            poles = poles + left.poles
-        return _in_range(
-            Matrix(A, b, c, D, log_scale, bound * (1 + largest), blocked, phase, poles)
-        )
+        value = -1 / reactance if shunt else reactance
+        return _Immittance(value, shunt, _largest(value))
 
     def _product(self, one: Matrix, other: Matrix) -> Matrix:
         if one is _IDENTITY:
@@ -151,6 +179,10 @@ class Evaluator:
             if bit == "1":
                 result = self._product(result, matrix)
         return result
+
+
+def _largest(values: Array) -> float:
+    return float(np.abs(values).max(initial=0.0))
 
 
 def _in_range(matrix: Matrix) -> Matrix:

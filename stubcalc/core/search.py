@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from stubcalc.core.types import Array
 
-Curve: TypeAlias = Callable[[Array], Array]
+Curve: TypeAlias = Callable[[Array], Array]  # takes β in an array of any shape
 
+STRAIGHT = 3e-7  # degrees: across so narrow a bracket, the secant finds a zero to rounding
 EVEN = np.arange(1, 8) / 8
-_CLOSING_IN = np.concatenate([-(0.2 ** np.arange(1, 14)), [0.0], 0.2 ** np.arange(1, 14)])
-_ZOOM = np.arange(65) / 64
+_CLOSING_IN = np.append(np.outer([-1, 1], 0.1 * 0.4 ** np.arange(20)), 0.0)
+_ZOOM = np.arange(129) / 128
 
 
 def resolution(beta: Array) -> Array:
@@ -28,14 +29,19 @@ def distinct(*arrays: Array) -> Array:
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")
+def secant(low: Any, high: Any, at_low: Array, at_high: Array) -> Array:
+    """Where the chord crosses zero; or the middle, if it does not."""
+    fraction = at_low / (at_low - at_high)
+    return low + (high - low) * np.where((fraction >= 0) & (fraction <= 1), fraction, 0.5)
+
+
 def probes(low: Array, high: Array, at_low: Array, at_high: Array) -> Array:
     """Where to look for a zero in each bracket: one sorted row of points for each.
 
     They crowd round the secant's guess, which converges quadratically on a smooth function;
     evenly spaced ones shrink the bracket eightfold whatever the function does.
     """
-    guess = at_low / (at_low - at_high)
-    guess = np.where((guess >= 0) & (guess <= 1), guess, 0.5)
+    guess = secant(0.0, 1.0, at_low, at_high)
     fractions = np.empty((len(low), len(_CLOSING_IN) + len(EVEN)))
     fractions[:, : len(EVEN)] = EVEN
     fractions[:, len(EVEN) :] = np.minimum(np.maximum(guess[:, None] + _CLOSING_IN, 0.0), 1.0)
@@ -44,19 +50,19 @@ def probes(low: Array, high: Array, at_low: Array, at_high: Array) -> Array:
 
 
 def crossings(curve: Curve, inside: Array, outside: Array, before: Array, after: Array) -> Array:
-    """The last point at which curve ≤ 0, going from each `inside` to its `outside`.
+    """Where the curve first rises through zero, going from each `inside` to its `outside`.
 
     `before` ≤ 0 < `after` are the curve's values at those ends.
     """
     rows = np.arange(len(inside))
-    while (np.abs(outside - inside) > resolution(inside)).any():
+    while (np.abs(outside - inside) > STRAIGHT).any():
         inner = probes(inside, outside, before, after)
-        points = np.column_stack([inside, inner, outside])
-        values = np.column_stack([before, curve(inner.ravel()).reshape(inner.shape), after])
+        points = np.concatenate([inside[:, None], inner, outside[:, None]], axis=1)
+        values = np.concatenate([before[:, None], curve(inner), after[:, None]], axis=1)
         first = np.maximum((values > 0).argmax(axis=1), 1)
         inside, outside = points[rows, first - 1], points[rows, first]
         before, after = values[rows, first - 1], values[rows, first]
-    return inside
+    return secant(inside, outside, before, after)
 
 
 @np.errstate(invalid="ignore", divide="ignore")
@@ -77,7 +83,7 @@ def peaks(curve: Curve, beta: Array, values: Array, floor: float = 0.0) -> tuple
     while len(active):
         points = low[:, None] + (high - low)[:, None] * _ZOOM
         points[:, -1] = high
-        zoomed = curve(points.ravel()).reshape(points.shape)
+        zoomed = curve(points)
         rows, best = np.arange(len(active)), zoomed.argmax(axis=1)
         middle = np.minimum(np.maximum(best, 1), len(_ZOOM) - 2)
         left, centre, right = (zoomed[rows, middle + k] for k in (-1, 0, 1))
@@ -87,7 +93,7 @@ def peaks(curve: Curve, beta: Array, values: Array, floor: float = 0.0) -> tuple
         vertex = (bend > 0) & (np.abs(shift) < 1)
         top = np.where(vertex, centre + 0.25 * (right - left) * shift, zoomed[rows, best])
         place = np.where(vertex, points[rows, middle] + shift * spacing, points[rows, best])
-        settled = ~(np.abs(bend) > 1e-7 * top + 1e-13) | (spacing < 1e-3 * resolution(low))
+        settled = ~(np.abs(bend) > 2e-6 * top + 1e-13) | (spacing < 1e-3 * resolution(low))
         settled |= (best != middle) & (np.abs(bend) < 0.1 * np.abs(right - left))  # a rising end
         better = settled & (top > heights[active])
         places[active[better]], heights[active[better]] = place[better], top[better]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from stubcalc.core.types import Array
@@ -10,35 +12,37 @@ from stubcalc.core.types import Array
 # floats, so no result moves; but a product such as sin·cot keeps its limit and is not 0·∞.
 INFINITESIMAL = 1e-60
 
-_QUARTER_TURN = 90.0 * 90.0  # in the units of β × length
-_RADIANS = np.pi / (2 * _QUARTER_TURN)
 _ROUNDING = 3e-16  # a product this near a resonance was typed as being on it
 
 
-def sincos(beta: Array, length: float | Array) -> tuple[Array, Array]:
+def sincos(beta: Array, length: float) -> tuple[Array, Array]:
     """sin θ and cos θ for θ = length·β/90°, both in degrees.
 
     The product is formed exactly (Dekker's splitting) and reduced in degrees, so that both
     results keep full relative accuracy near a resonance. An exact zero comes back as an
     infinitesimal on the low-frequency side.
     """
-    beta_high, length_high = _leading_half(beta), _leading_half(length)
-    high = beta_high * length_high
-    low = (beta - beta_high) * length + beta_high * (length - length_high)
-    half_turns = np.rint(high * (0.5 / _QUARTER_TURN))
-    rest = high - half_turns * (2 * _QUARTER_TURN)
+    low: Any
+    if length == 90:  # θ is β itself
+        quarter, high, low = 90.0, beta, 0.0
+    else:
+        quarter, beta_high, length_high = 90.0 * 90.0, _leading_half(beta), _leading_half(length)
+        high = beta_high * length_high
+        low = (beta - beta_high) * length + beta_high * (length - length_high)
+    half_turns = np.rint(high * (0.5 / quarter))
+    rest = high - half_turns * (2 * quarter)
     side = np.copysign(1.0, rest)
-    to_sin_zero = rest + low
-    to_cos_zero = (_QUARTER_TURN * side - rest) - low
 
-    noise = high * _ROUNDING
-    step = INFINITESIMAL * length
-    np.copyto(to_sin_zero, -step, where=np.abs(to_sin_zero) <= noise)
-    np.copyto(to_cos_zero, step, where=np.abs(to_cos_zero) <= noise)
+    # The distances to the nearest zero of the sine, and of the cosine.
+    distance = np.array([rest + low, (quarter * side - rest) - low])
+    resonant = np.abs(distance) <= high * _ROUNDING
+    if resonant.any():
+        step = INFINITESIMAL * length * quarter / (90 * 90)
+        distance[0][resonant[0]], distance[1][resonant[1]] = -step, step
 
-    half_turns *= 0.5
-    radians = (np.floor(half_turns) - half_turns) * (4 * _RADIANS) + _RADIANS  # − if odd
-    return np.sin(to_sin_zero * radians), np.sin(to_cos_zero * radians * side)
+    distance *= (0.5 - half_turns % 2) * (np.pi / quarter)  # to radians, with the half turn's sign
+    sin, cos = np.sin(distance, out=distance)
+    return sin, cos * side
 
 
 def nearest_turn(angle: Array, estimate: Array | float) -> Array:
@@ -46,7 +50,7 @@ def nearest_turn(angle: Array, estimate: Array | float) -> Array:
     return angle + (2 * np.pi) * np.rint((estimate - angle) * (0.5 / np.pi))
 
 
-def _leading_half(value: float | Array) -> float | Array:
+def _leading_half(value: Any) -> Any:
     """The first 26 bits of a float: the product of two such halves is exact."""
     spread = value * 134217729.0
     return spread - (spread - value)

@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from stubcalc.core.bands import Spectrum
-from stubcalc.core.envelope import Profile, envelope, highest
+from stubcalc.core.envelope import ROUNDING, Profile, envelope, highest
+from stubcalc.core.response import Response
 from stubcalc.core.search import distinct, peaks
 from stubcalc.core.types import Array, Band
 from stubcalc.limits import COUNT
@@ -63,20 +64,20 @@ def longest_safe(spectrum: Spectrum, bound: Profile, band: Band, level: float) -
     where P is over the limit E, and only if nθ comes within arccos √(E/P) of 90° modulo 180°.
     That cheap test runs over many counts at once; the few that it lets through are analysed.
     """
-    over = bound.values > level
-    cells = (over[1:] != over[:-1]).nonzero()[0]
-    limits = bound.crossings(level, cells + over[cells], cells + ~over[cells])
-    beta = distinct(np.array(band), bound.beta, limits)
-    beta = beta[(beta >= band[0]) & (beta <= band[1])]
+    limits, _ = bound.crossings(level)
+    limits = limits[(limits >= band[0]) & (limits <= band[1])]
+    beta = distinct(bound.over(band)[0], limits)
 
     def rate(at: Array) -> Array:
-        return _failure_rate(spectrum, at, level)
+        return _failure_rate(spectrum.respond(at), level)
 
     beta = distinct(beta, peaks(rate, beta, rate(beta))[0])
     section = spectrum.respond(beta, unwrap=True)
-    theta, heights, rates = section.bloch_phase, envelope(spectrum, beta, section), rate(beta)
+    theta, heights = section.bloch_phase, envelope(spectrum, beta, section)
+    heights[np.searchsorted(beta, limits)] = level
+    rates = _failure_rate(section, level)
     height, fastest = np.maximum(heights[1:], heights[:-1]), np.maximum(rates[1:], rates[:-1])
-    risky = (height > level) & (fastest > 0)
+    risky = (height > level + ROUNDING) & (fastest > 0)
     if not risky.any():
         return COUNT
     reach = np.arccos(np.sinh(level) / np.sinh(height[risky])) / np.pi
@@ -88,16 +89,15 @@ def longest_safe(spectrum: Spectrum, bound: Profile, band: Band, level: float) -
         n = np.arange(first, first + block)[:, None]
         hit = np.floor(n * stop + reach - 0.5) >= np.ceil(n * start - reach - 0.5)
         for count in n[(hit & (n > earliest)).any(axis=1), 0].tolist():
-            if worst_cascade(spectrum, bound, band, count)[0] > level:
+            if worst_cascade(spectrum, bound, band, count)[0] > level + ROUNDING:
                 return count - 1
         first, block = first + block, min(4 * block, 1 + 2**20 // len(reach))
     return COUNT
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _failure_rate(spectrum: Spectrum, beta: Array, level: float) -> Array:
+def _failure_rate(section: Response, level: float) -> Array:
     """1/n for the least real n at which a cascade could reach `level`; smooth across an edge."""
-    section = spectrum.respond(beta)
     ratio = np.sinh(level) * section.root / section.reflected
     passing = section.folded_phase / np.arcsin(np.minimum(ratio, 1.0))
     stopped = section.attenuation / np.arcsinh(ratio)

@@ -71,7 +71,7 @@ def equivalent(
         values = design(log_shift)
         if min(values.values()) <= 0:
             return 1.0
-        vswr = Ideal(named_section(section_type, values), z, band[1]).worst(band, count).vswr
+        vswr = Ideal(named_section(section_type, values), z, band).worst(band, count).vswr
         return 1 - 2 / (vswr + 1)  # |S11|, which stays finite
 
     from scipy.optimize import minimize_scalar

@@ -58,7 +58,7 @@ class Search:
         return with_values(self.section, self.by_label(values))
 
     def judge(self, values: Sequence[float]) -> Outcome:
-        model = Ideal(self.variant(values), self.z0, self.band[1])
+        model = Ideal(self.variant(values), self.z0, self.band)
         loss = math.inf
         if self.rejection:
             loss = float(

@@ -94,7 +94,7 @@ class Experiment:
 
         def vswr(label: str, factor: float) -> float:
             moved = with_values(self.section, {label: nominal[label] * factor})
-            return Ideal(moved, self.z0, self.band[1]).worst(self.band, self.count).vswr
+            return Ideal(moved, self.z0, self.band).worst(self.band, self.count).vswr
 
         tolerances = self._tolerances(self.section).items()
         effects = [

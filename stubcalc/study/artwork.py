@@ -51,7 +51,7 @@ def edge_shifts(preset: Preset) -> list[EdgeShift]:
     section = preset.ladder("a layout")
     gaps = [
         gap
-        for gap in Ideal(section, preset.z0, _FARTHEST_EDGE).stopbands
+        for gap in Ideal(section, preset.z0, (0.0, _FARTHEST_EDGE)).stopbands
         if gap[1] - gap[0] > _WIDE_GAP
     ]
     below, above = (

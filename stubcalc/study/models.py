@@ -29,7 +29,7 @@ def model_of(preset: Preset) -> Model:
         pieces = board.lay_out(Ladder((preset.section,), min(preset.count or 3, 3)))
         for doubt in doubts(board, pieces, top_hertz(preset)):
             caution(preset, doubt)
-        return Etched(board, preset.section, _top(preset), marks)
+        return Etched(board, preset.section, max((FULL_SPAN[1], *marks)), marks)
 
     from stubcalc.core.sampled import Sampled
     from stubcalc.core.twoport import Chain, TwoPort
@@ -40,7 +40,7 @@ def model_of(preset: Preset) -> Model:
 
 
 def ideal_of(preset: Preset) -> Ideal:
-    return Ideal(preset.ladder("the ideal model"), preset.z0, _top(preset))
+    return Ideal(preset.ladder("the ideal model"), preset.z0, preset.band)
 
 
 def board_of(preset: Preset, *, corrected: bool = True) -> Board:
@@ -90,7 +90,3 @@ def top_hertz(preset: Preset) -> float:
 
 def caution(preset: Preset, message: str) -> None:
     warn(f"{display_name(preset.name)}: {message}")
-
-
-def _top(preset: Preset) -> float:
-    return max(FULL_SPAN[1], preset.band[1] if preset.band else 0.0)

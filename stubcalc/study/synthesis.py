@@ -142,7 +142,7 @@ def line_equivalent(
     length = count * values["len1"] * (2 if section_type == "tee-open" else 1)
     if span is None:
         return design, LineReport(length, None, None)
-    vswr = Ideal(section, plain.z, span[1]).worst(span, count).vswr
+    vswr = Ideal(section, plain.z, span).worst(span, count).vswr
     return design, LineReport(
         length, vswr, line.worst_phase_error(section, plain.z, count, plain.length, span)
     )
