@@ -32,32 +32,43 @@ def command(sources: tuple[str, ...], load: Loader, out: Output) -> int:
       stubcalc analyze tee-short pi-short --band 3:7GHz --max-vswr 1.6 --csv
     """
     out.spare(*sources)
-    status = 0
-    preset: Preset
-
-    def results() -> Iterator[Row]:
-        nonlocal status, preset
-        for source in sources:
-            try:
-                preset = load(source)
-                with preset.blamed():
-                    row = analyze(preset)
-            except InputError as error:
-                terminal.complain("Error", error)
-                status = BAD_INPUT
-                continue
-            status = max(status, NOT_MET * (row["meets_spec"] is False))
-            yield row
+    if len(sources) > 1:
+        return _batch(sources, load, out)
+    preset = load(sources[0])
+    with preset.blamed():
+        row = analyze(preset)
 
     def page(rows: list[Row]) -> Page:
-        from stubcalc.report.analysis import analysis_page, batch_page
+        from stubcalc.report.analysis import analysis_page
 
-        if len(sources) > 1:
-            return batch_page(rows)
         ideal = analyze(replace(preset, model="ideal")) if preset.model == "microstrip" else None
-        return analysis_page(preset, rows[0], ideal)
+        return analysis_page(preset, row, ideal)
 
-    rows = results()
+    out.rows([row], page)
+    return _status(row)
+
+
+def _batch(sources: tuple[str, ...], load: Loader, out: Output) -> int:
+    from stubcalc.report.analysis import batch_page
+    from stubcalc.study.batch import analyze_each
+
+    statuses = {0}
+
+    def good_rows() -> Iterator[Row]:
+        for outcome in analyze_each(sources, load):
+            statuses.add(_status(outcome))
+            if isinstance(outcome, InputError):
+                terminal.complain("Error", outcome)
+            else:
+                yield outcome
+
+    rows = good_rows()
     if first := next(rows, None):
-        out.rows(chain([first], rows), page)
-    return status
+        out.rows(chain([first], rows), batch_page)
+    return max(statuses)
+
+
+def _status(outcome: Row | InputError) -> int:
+    if isinstance(outcome, InputError):
+        return BAD_INPUT
+    return NOT_MET if outcome["meets_spec"] is False else 0

@@ -51,7 +51,9 @@ class Spectrum:
         """
         bands = np.array(self.passbands + self.stopbands)
         across = bands[:, :1] * (1 - _ACROSS_BAND) + bands[:, 1:] * _ACROSS_BAND
-        nodes = distinct(self._smooth, across.ravel(), CENTRE + _NEAR_CENTRE, self.zeros, self.marks)
+        nodes = distinct(
+            self._smooth, across.ravel(), CENTRE + _NEAR_CENTRE, self.zeros, self.marks
+        )
         return nodes[nodes <= self.top]
 
     def bloch_terms(self, beta: Array, response: Response) -> tuple[Array, Array, Array]:

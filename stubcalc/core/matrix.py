@@ -186,7 +186,10 @@ def _largest(values: Array) -> float:
 
 
 def _in_range(matrix: Matrix) -> Matrix:
-    """Move whole powers of two from the entries to `log_scale` before they can overflow."""
+    """Move whole powers of two from the entries to `log_scale` before they can overflow.
+
+    Scaled entries can shrink as well as grow, so from then on every product is rescaled.
+    """
     if matrix.bound < _RESCALE_ABOVE:
         return matrix
     A, b, c, D = matrix[:4]
@@ -200,5 +203,5 @@ def _in_range(matrix: Matrix) -> Matrix:
         c=c * factor,
         D=D * factor,
         log_scale=matrix.log_scale + exponent * np.log(2.0),
-        bound=float((norm * factor).max(initial=1.0)),
+        bound=_RESCALE_ABOVE if exponent.any() or np.any(matrix.log_scale) else float(norm.max()),
     )

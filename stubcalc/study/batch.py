@@ -1,0 +1,61 @@
+"""Analyse many presets, in order, on every processor if there are enough to pay for it."""
+
+from __future__ import annotations
+
+import os
+import signal
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TypeVar
+
+from stubcalc.errors import InputError, warn
+from stubcalc.formats.preset import Preset
+from stubcalc.formats.text import STDIN
+from stubcalc.study.analysis import Row, analyze
+
+T = TypeVar("T")
+
+_PER_WORKER = 100  # presets that repay starting a process
+_CHUNK = 16
+
+
+def analyze_each(
+    sources: Sequence[str], load: Callable[[str], Preset]
+) -> Iterator[Row | InputError]:
+    """A row for each source, or the error that it met. Its warnings are issued just before."""
+    for outcome, cautions in _mapped(partial(_attempt, load), sources):
+        for caution in cautions:
+            warn(caution)
+        yield outcome
+
+
+def _attempt(load: Callable[[str], Preset], source: str) -> tuple[Row | InputError, list[str]]:
+    outcome: Row | InputError
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            preset = load(source)
+            with preset.blamed():
+                outcome = analyze(preset)
+        except InputError as error:
+            outcome = error
+    return outcome, [str(each.message) for each in caught]
+
+
+def _mapped(work: Callable[[str], T], sources: Sequence[str]) -> Iterator[T]:
+    affinity = getattr(os, "sched_getaffinity", None)
+    workers = min(
+        len(affinity(0)) if affinity else os.cpu_count() or 1, len(sources) // _PER_WORKER
+    )
+    if workers > 1 and STDIN not in sources:
+        import multiprocessing
+
+        try:  # the workers leave Ctrl-C to this process, which then ends them
+            pool = multiprocessing.Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+        except (OSError, ImportError):  # a system without semaphores
+            pass
+        else:
+            with pool:
+                yield from pool.imap(work, sources, _CHUNK)
+            return
+    yield from map(work, sources)

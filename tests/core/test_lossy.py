@@ -1,0 +1,83 @@
+"""Cells known only at samples, against scikit-rf's cascades."""
+
+import math
+
+import numpy as np
+import oracles
+import pytest
+import skrf
+from pytest import approx
+
+import stubcalc
+from stubcalc.core.elements import Line
+from stubcalc.core.ideal import Ideal
+from stubcalc.core.sampled import Sampled
+from stubcalc.core.twoport import Chain, TwoPort
+
+BETA = np.linspace(1, 179, 357)
+
+
+def sampled(part, nepers, beta=BETA):
+    network = oracles.network(part, beta, nepers_per_degree=nepers)
+    return network, Sampled(beta, Chain(TwoPort.from_matrices(network.s)), 50.0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cascades_agree_and_stay_under_the_bound(seed):
+    network, model = sampled(oracles.random_ladder(seed), 10.0 ** -(3 + seed % 3))
+    bound, whole = model.curves(BETA, None)["vswr"](), network
+    for count in range(2, 25):
+        whole, ours = whole**network, model.curves(BETA, count)
+        assert ours["s21"]() == approx(whole.s[:, 1, 0], abs=1e-9)
+        assert ours["s11"]() == approx(whole.s[:, 0, 0], abs=1e-9)
+        assert (ours["vswr"]() <= bound * (1 + 1e-9)).all()
+
+
+def test_a_cell_that_is_not_reciprocal():
+    s = np.random.default_rng(1).uniform(-0.45, 0.45, (len(BETA), 2, 2, 2)) @ [1, 1j]
+    network = skrf.Network(f=BETA, s=s, f_unit="Hz")
+    ours = Sampled(BETA, Chain(TwoPort.from_matrices(s)), 50.0).curves(BETA, 5)
+    expected = skrf.network.cascade_list([network] * 5).s
+    for name, (i, j) in {"s11": (0, 0), "s21": (1, 0), "s12": (0, 1), "s22": (1, 1)}.items():
+        assert ours[name]() == approx(expected[:, i, j], abs=1e-12)
+
+
+def test_a_lossy_line_has_its_own_attenuation_and_no_stop_band():
+    _, model = sampled(Line(70.0, 200.0), 1e-3)
+    cell = model.curves(BETA, 10**6)
+    assert model.stopbands == []
+    assert cell["bloch_loss_db"]() == approx(0.2 * 20 / math.log(10))
+    assert cell["bloch_phase_deg"]() == approx(BETA * 200 / 90)
+    assert cell["loss_db"]() == approx(1e6 * 0.2 * 20 / math.log(10), rel=1e-6)
+    assert cell["bloch_z_ohm"]() == approx(70)
+
+
+def test_loss_opens_no_gap_where_one_is_closed():
+    _, model = sampled(stubcalc.load("tee-short").section, 1e-4)
+    assert np.ravel(model.passbands) == approx([35.26, 144.74], abs=0.05)
+
+
+def test_without_loss_the_answers_are_the_exact_ones():
+    section, band = stubcalc.load("four-stub-chebyshev").section, (56.2, 123.8)
+    beta = np.linspace(1, 179, 3561)
+    ideal, (_, model) = Ideal(section, 50.0), sampled(section, 0.0, beta)
+    assert np.ravel(model.hidden_stopbands(2)) == approx(
+        np.ravel(ideal.hidden_stopbands(2)), abs=2e-3
+    )
+    assert model.safe_count(band, 2) == 2
+    assert model.kp_band(2) == approx(ideal.kp_band(2), abs=2e-3)
+    for name in ("envelope_vswr", "envelope_loss_db"):
+        middle = beta[(beta > 75) & (beta < 105)]
+        assert model.curves(middle, 1)[name]() == approx(ideal.curves(middle, 1)[name](), abs=1e-9)
+
+
+@pytest.mark.parametrize(("nepers", "limit"), [(1e-5, 4), (1e-4, 3), (1e-4, 4.4), (4e-4, 2)])
+def test_the_safe_count_with_loss(nepers, limit):
+    network, model = sampled(stubcalc.load("four-stub-chebyshev").section, nepers)
+    inside, whole, expected = (BETA >= 57) & (BETA <= 123), network, math.inf
+    for count in range(1, 80):
+        if whole.s_vswr[inside, 0, 0].max() > limit:
+            expected = count - 1
+            break
+        whole = whole**network
+    assert model.safe_count((57.0, 123.0), limit) == expected
