@@ -10,7 +10,6 @@ from stubcalc.cli.options import Loader, preset_argument, preset_options
 from stubcalc.cli.output import Output, output_options
 from stubcalc.cli.program import BAD_INPUT, NOT_MET
 from stubcalc.errors import InputError
-from stubcalc.formats.preset import Preset
 from stubcalc.report import terminal
 from stubcalc.report.page import Page
 from stubcalc.study.analysis import Row, analyze
@@ -29,7 +28,7 @@ def command(sources: tuple[str, ...], load: Loader, out: Output) -> int:
     \b
     Examples:
       stubcalc analyze four-stub-chebyshev
-      stubcalc analyze tee-short pi-short --band 3:7GHz --max-vswr 1.6 --csv
+      stubcalc analyze tee-short pi-short --band 3:7GHz --max-vswr 2 --csv
     """
     out.spare(*sources)
     if len(sources) > 1:

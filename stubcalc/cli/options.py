@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import wraps
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import click
 from click.shell_completion import CompletionItem
@@ -87,7 +88,8 @@ def preset_argument(name: str = "source", **settings: Any) -> Callable[[Command]
     return click.argument(name, metavar=metavar, required=True, shell_complete=complete, **settings)
 
 
-class Loader(NamedTuple):
+@dataclass(frozen=True)
+class Loader:
     """Loads presets with the command line's overrides."""
 
     overrides: dict[str, object]

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from dataclasses import replace
+
 import click
 
 from stubcalc.cli.options import (
@@ -58,7 +60,8 @@ def command(
 ) -> None:
     """Draw responses or a schematic; several presets are overlaid.
 
-    Covers 0 to 180 degrees unless --band is given.
+    Covers 0 to 180 degrees unless --band is given. The spec stays over the preset's own band,
+    unless --max-vswr is given too.
 
     \b
     Examples:
@@ -69,9 +72,11 @@ def command(
     from stubcalc.report.plots.traces import Trace
 
     Output("picture", path).spare(*sources)
+    overrides = dict(load.overrides)
+    view = overrides.get("band") if "max_vswr" in overrides else overrides.pop("band", None)
     traces = []
     for source in sources:
-        preset = load(source)
+        preset = replace(load, overrides=overrides)(source)
         with preset.blamed():
-            traces.append(Trace(preset, load.band_given, counts, points, alone=len(sources) == 1))
+            traces.append(Trace(preset, view, counts, points, alone=len(sources) == 1))
     save_plot(path, traces, kinds, {"loss": top_loss, "vswr": top_vswr})

@@ -22,6 +22,7 @@ from stubcalc.formats.text import read_lines
 
 BLOCK = 1 << 14
 _DELIMITERS = ";\t,| "
+_COMMENT = re.compile(r"\s*#(?![^\s,;]*[!?]|N/A|Н/Д)")  # but not a spreadsheet's #DIV/0!
 _PREAMBLE = 100  # lines that may stand above the header
 
 
@@ -95,7 +96,7 @@ def _rows(lines: Iterator[str], default_type: int) -> Iterator[tuple[int, float,
     try:
         for cells in reader:
             if len(cells) != len(names) or not (cells[first] and cells[second]) or "#" in cells[0]:
-                if not "".join(cells).strip() or cells[0].lstrip().startswith("#"):
+                if not "".join(cells).strip() or _COMMENT.match(cells[0]):
                     continue
                 cells = _fitted(cells, len(names), delimiter)
             try:
@@ -129,7 +130,7 @@ def _find_header(head: list[str]) -> tuple[int, str, list[str]]:
         (number, delimiter, next(_reader(iter([line[:10_000]]), delimiter), []))
         for number, line in enumerate(head)
         for delimiter in _DELIMITERS
-        if line.strip(_DELIMITERS) and not line.startswith("#")
+        if line.strip(_DELIMITERS + "\n") and not _COMMENT.match(line)
     ]
     for number, delimiter, cells in splits:
         names = [_column_name(cell) for cell in cells]

@@ -15,6 +15,7 @@ from stubcalc.errors import InputError
 
 STDIN = "-"
 _BLOCK = 1 << 20
+_CONTROLS = r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,7 +39,8 @@ def read_lines(source: str) -> Iterator[str]:
     rest = ""
     with _opened(source) as file:
         for text in _decoded(iter(lambda: file.read(_BLOCK), b"")):
-            *lines, rest = (rest + text).split("\n")
+            lines = io.StringIO(rest + text, newline="\n").readlines()
+            rest = lines.pop() if lines and not lines[-1].endswith("\n") else ""
             yield from lines
             if len(rest) > _BLOCK:
                 raise InputError("holds a line over a megabyte long")
@@ -77,19 +79,18 @@ def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    if b"\0" in data:  # UTF-16 without a mark: ASCII leaves every other byte zero
+    if 10 * data.count(0) > len(data):  # UTF-16 without a mark: ASCII leaves every other byte zero
         return "utf-16-le" if data[1::2].count(0) >= data[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(data, final=len(data) != _BLOCK)
-    except UnicodeDecodeError:
-        # Russian words are runs of high bytes; Western accents stand alone among ASCII letters.
-        # No number depends on the guess: both code pages have ° and µ in the same place.
-        return "cp1251" if re.search(rb"[\xc0-\xff]{2}(?![A-Za-z])", data) else "cp1252"
-    return "utf-8"
+    text = data.decode("utf-8", "replace")
+    invalid, plain = text.count("\ufffd"), len(text.encode("ascii", "ignore"))
+    cut_short = len(data) == _BLOCK and text.endswith("\ufffd")
+    if invalid - cut_short <= len(text) - plain - invalid:  # UTF-8, but for a stray byte or two
+        return "utf-8"
+    # Russian words are runs of high bytes; Western accents stand alone among ASCII letters.
+    # No number depends on the guess: both code pages have ° and µ in the same place.
+    return "cp1251" if re.search(rb"[\xc0-\xff]{2}(?![A-Za-z])", data) else "cp1252"
 
 
 def one_line(text: str) -> str:
     """Text from a user, made safe for a comment or a terminal: no line breaks, no controls."""
-    if text.isprintable():
-        return text
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return text if text.isprintable() else re.sub(_CONTROLS, " ", text)

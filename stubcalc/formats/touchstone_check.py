@@ -160,12 +160,7 @@ class _Reader:
     def _data(self, numbers: list[float]) -> None:
         file = self.file
         falls = not self.pending and bool(file.rows) and numbers[0] <= file.rows[-1][0]
-        if self.state == "noise" or (
-            len(numbers) == _NOISE_ROW
-            and not self.pending
-            and file.rows
-            and (falls or not file.version_2)
-        ):
+        if self.state == "noise" or (falls and len(numbers) == _NOISE_ROW):
             self.state = "noise"
             if len(numbers) != _NOISE_ROW:
                 raise InputError(f"{len(numbers)} numbers among the noise rows, which have 5")

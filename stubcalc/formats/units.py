@@ -7,6 +7,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+import numpy as np
+
 from stubcalc import limits
 from stubcalc.core.types import CENTRE, Band
 from stubcalc.errors import InputError, shown
@@ -189,6 +191,7 @@ def _refuse_bare(digits: str, unit: str, number: float) -> None:
 
 def _split(value: object, quantity: Quantity) -> tuple[str, str]:
     """The number as written, and its unit in lower case."""
+    value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, int | float) and not isinstance(value, bool):
         if not abs(value) < 1e300:
             raise InputError(f"must be finite, got {shown(value)}")

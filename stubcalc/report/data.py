@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from stubcalc.core.types import Array
+from stubcalc.formats.text import one_line
 
 _NUMBER = "%.12g"
+_ROWS_AT_ONCE = 256  # much longer strings fragment the heap, and memory then creeps up
 
 
 def csv_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
@@ -27,23 +29,25 @@ def json_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
 
 def csv_blocks(blocks: Iterable[Mapping[str, Array]]) -> Iterator[str]:
     for number, block in enumerate(blocks):
-        header = "" if number else ",".join(block) + "\n"
+        if not number:
+            yield ",".join(block) + "\n"
         template = ",".join("%s" if _is_text(column) else _NUMBER for column in block.values())
-        yield header + _filled(template + "\n", list(block.values())).replace("nan", "")
+        for text in _filled(template + "\n", list(block.values())):
+            yield text.replace("nan", "")
 
 
 def json_blocks(blocks: Iterable[Mapping[str, Array]]) -> Iterator[str]:
-    def objects(block: Mapping[str, Array]) -> str:
-        slots = (
-            f'"{name}": ' + ('"%s"' if _is_text(each) else _NUMBER) for name, each in block.items()
-        )
-        columns = [
-            each if _is_text(each) else np.where(np.isinf(each), np.nan, each)
-            for each in block.values()
-        ]
-        return _filled("{" + ", ".join(slots) + "},\n", columns)[:-2].replace(": nan", ": null")
+    def objects(block: Mapping[str, Array]) -> Iterator[str]:
+        slots, columns = [], []
+        for name, column in block.items():
+            slots.append(f'"{name}": ' + ('"%s"' if _is_text(column) else _NUMBER))
+            columns.append(
+                column if _is_text(column) else np.where(np.isinf(column), np.nan, column)
+            )
+        for text in _filled("{" + ", ".join(slots) + "},\n", columns):
+            yield text[:-2].replace(": nan", ": null")
 
-    return _json_array(map(objects, blocks))
+    return _json_array(text for block in blocks for text in objects(block))
 
 
 def _json_array(items: Iterable[str]) -> Iterator[str]:
@@ -59,12 +63,15 @@ def _is_text(column: Array) -> bool:
     return column.dtype.kind == "U"
 
 
-def _filled(template: str, columns: list[Array]) -> str:
-    """One formatting call for a whole block is several times faster than one for each cell."""
-    cells: list[Any] = [None] * (len(columns) * len(columns[0]))
-    for place, column in enumerate(columns):
-        cells[place :: len(columns)] = (column if _is_text(column) else column + 0.0).tolist()
-    return (template * len(columns[0])) % tuple(cells)
+def _filled(template: str, columns: list[Array]) -> Iterator[str]:
+    """One formatting call for many rows is several times faster than one for each cell."""
+    columns = [column if _is_text(column) else column + 0.0 for column in columns]  # no −0
+    for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
+        pieces = [column[first : first + _ROWS_AT_ONCE].tolist() for column in columns]
+        cells: list[Any] = [None] * (len(pieces) * len(pieces[0]))
+        for place, piece in enumerate(pieces):
+            cells[place :: len(pieces)] = piece
+        yield (template * len(pieces[0])) % tuple(cells)
 
 
 def _csv_cell(value: Any) -> str:
@@ -74,10 +81,9 @@ def _csv_cell(value: Any) -> str:
         return ";".join(":".join(map(_csv_cell, band)) for band in value)
     if not isinstance(value, str):
         return "" if value is None else str(value).lower()
+    value = one_line(value)
     if value.lstrip().startswith(("=", "+", "-", "@")) and value != "-":
         value = "'" + value  # a spreadsheet would run it as a formula
-    if not value.isprintable():
-        value = "".join(c if c.isprintable() else " " for c in value)
     return '"' + value.replace('"', '""') + '"' if any(c in value for c in ',";') else value
 
 

@@ -61,48 +61,50 @@ def emit(chunks: Iterable[str]) -> None:
 
 
 def show(page: Page, stream: TextIO) -> None:
-    from rich import box
-    from rich.cells import cell_len
-    from rich.table import Table
     from rich.text import Text
 
     console = _console(stream)
-    width = console.width
 
     def plain(text: str) -> str:  # before layout, as spelling a symbol out changes its width
         return text.encode(console.encoding, _FALLBACK).decode(console.encoding)
 
     for item in page:
-        if not isinstance(item, Grid):
-            text = Text(plain(item.text), style=item.style)
-            console.print(text, soft_wrap=item.drawing)
-            continue
-        rule = box.SIMPLE_HEAD if any(item.headers) else None
-        table = Table(
-            box=rule,
-            show_header=bool(rule),
-            show_edge=False,
-            pad_edge=False,
-            collapse_padding=bool(rule),
-            safe_box=False,
-        )
-        cells = [[plain(cell) for cell in row] for row in (item.headers, *item.rows)]
-        needed = 0
-        for place, column in enumerate(zip(*cells, strict=True)):
-            label = place < item.labels
-            widest = max(cell_len(line) for cell in column for line in cell.split("\n"))
-            needed += 2 + (min(widest, 12) if label else widest)
-            table.add_column(
-                Text(column[0]),
-                justify="left" if label else "right",
-                no_wrap=not label,
-                overflow="fold",
-            )
-        for row in cells[1:]:
-            table.add_row(*map(Text, row))
-        console.width = max(width, needed - 2)  # a number is never cut to fit
-        console.print(table)
-        console.width = width
+        if isinstance(item, Grid):
+            cells = [[plain(cell) for cell in row] for row in (item.headers, *item.rows)]
+            _show_grid(console, cells, item.labels)
+        else:
+            console.print(Text(plain(item.text), style=item.style), soft_wrap=item.drawing)
+
+
+def _show_grid(console: Console, cells: list[list[str]], labels: int) -> None:
+    """A table too wide for the console closes up, then overflows: a number is never cut."""
+    from rich import box
+    from rich.cells import cell_len
+    from rich.table import Table
+    from rich.text import Text
+
+    columns = zip(*cells, strict=True)
+    widths = [max(cell_len(line) for cell in each for line in cell.split("\n")) for each in columns]
+    least = sum(min(width, 12) for width in widths[:labels]) + sum(widths[labels:])
+    gap = 2 if least + 2 * (len(widths) - 1) <= console.width else 1
+    headed = any(cells[0])
+    table = Table(
+        box=box.SIMPLE_HEAD if headed else None,
+        show_header=headed,
+        show_edge=False,
+        pad_edge=False,
+        padding=(0, gap - headed, 0, 0),
+    )
+    for place, heading in enumerate(cells[0]):
+        if place < labels:
+            table.add_column(Text(heading), overflow="fold")
+        else:
+            table.add_column(Text(heading), justify="right", no_wrap=True)
+    for row in cells[1:]:
+        table.add_row(*map(Text, row))
+    width, console.width = console.width, max(console.width, least + gap * (len(widths) - 1))
+    console.print(table)
+    console.width = width
 
 
 @contextmanager

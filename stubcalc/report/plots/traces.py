@@ -13,7 +13,7 @@ from stubcalc.core.ideal import Ideal
 from stubcalc.core.search import distinct
 from stubcalc.core.types import Array, Band
 from stubcalc.errors import InputError
-from stubcalc.formats.preset import Preset
+from stubcalc.formats.preset import Preset, with_band
 from stubcalc.study.analysis import DEFAULT_LIMIT
 from stubcalc.study.models import judged_band
 from stubcalc.study.sweeps import Sweep
@@ -23,18 +23,22 @@ _FEWEST_POINTS, _MOST_POINTS = 1801, 60_001
 
 
 class Trace:
-    """By default one section and the preset's count are drawn; overlaid, only that count."""
+    """Covers the band `view`, or all that is known.
+
+    By default one section and the preset's count are drawn; overlaid, only that count.
+    """
 
     def __init__(
         self,
         preset: Preset,
-        in_band: bool,
+        view: object,
         counts: Sequence[int | str] | None,
         points: int | None,
         *,
         alone: bool,
     ) -> None:
-        self.preset, self.sweep, self.points = preset, Sweep(preset, in_band), points
+        self.preset, self.points = preset, points
+        self.sweep = Sweep(with_band(preset, view) if view else preset, bool(view))
         self.model = self.sweep.model
         wanted = counts or [*[1] * alone, preset.count or 1]
         self.counts = sorted({count for count in wanted if isinstance(count, int)})
