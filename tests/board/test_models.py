@@ -1,0 +1,93 @@
+"""The microstrip models, against published values and other simulators."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from stubcalc.board import discontinuities
+from stubcalc.board.etched import Circuit, Etched
+from stubcalc.board.layout import Board
+from stubcalc.board.strip import drawn_line, strip_at, strip_over, width_for
+from stubcalc.board.substrate import Substrate
+from stubcalc.core.elements import Ladder, Lumped, Stub
+
+FR4 = Substrate(4.413, 1.55e-3, 35e-6, 0.0182, resistivity=1.7e-8, roughness=0.15e-6)
+ALUMINA = Substrate(9.8, 1e-3, 35e-6, 1e-3, resistivity=0.022e-6, roughness=0.15e-6)
+
+
+@pytest.mark.parametrize(("ohms", "mm"), [(30, 5.678), (50, 2.762), (75, 1.379)])
+def test_widths_from_rosloniecs_table(ohms, mm):
+    """As quoted in wcalc's reference data."""
+    assert width_for(Substrate(2.55, 1e-3, 0.03e-3), ohms, 1e6) * 1e3 == approx(mm, rel=0.01)
+
+
+# S11 and S21 of a 3 × 25 mm line on FR4, from the Qucs and ADS files in scikit-rf's test data.
+# The two simulators differ from each other by up to 0.019.
+@pytest.mark.parametrize(
+    ("hertz", "s11", "s21"),
+    [
+        (1e9, -0.01164 - 0.00810j, 0.57105 - 0.80998j),  # Qucs
+        (3e9, -0.00129 + 0.00356j, -0.94474 - 0.24079j),
+        (10e9, 0.00973 + 0.01214j, -0.79017 + 0.47356j),
+        (1e9, -0.01509 - 0.00324j, 0.57118 - 0.81005j),  # ADS
+        (3e9, 0.00047 + 0.00422j, -0.94471 - 0.24070j),
+        (10e9, 0.00674 + 0.01448j, -0.78567 + 0.47130j),
+        (20e9, 0.11610 - 0.01750j, -0.21013 - 0.79745j),
+    ],
+)
+def test_a_plain_line(hertz, s11, s21):
+    model = Etched(Board(FR4, hertz, 50.0), drawn_line(FR4, hertz, 3e-3, 25e-3), 180.0)
+    curves = model.curves(np.array([90.0]), 1)
+    assert (curves["s11"]()[0], curves["s21"]()[0]) == approx((s11, s21), abs=0.008)
+
+
+# From testsuite/SP_microstrip_prj in github.com/Qucs/qucs-test.
+@pytest.mark.parametrize(
+    ("hertz", "s11", "s21"),
+    [
+        (1e9, 0.21250 + 0.58771j, 0.70474 - 0.27885j),
+        (3e9, -0.00250 - 0.04465j, -0.98631 + 0.09123j),
+        (5e9, 0.11867 - 0.42632j, 0.84474 + 0.24813j),
+    ],
+)
+def test_a_tee_with_three_lines(monkeypatch, hertz, s11, s21):
+    """Its side arm ends in a port and 30 pF, which stand here in the place of the via."""
+    load = 1 / (1 / 50 + 2j * np.pi * hertz * 30e-12)
+    monkeypatch.setattr("stubcalc.board.etched.via_impedance", lambda *_: load)
+    board, main = Board(ALUMINA, hertz, 50.0), drawn_line(ALUMINA, hertz, 1e-3, 10e-3)
+    pieces = board.lay_out(
+        Ladder((main, Stub("short", drawn_line(ALUMINA, hertz, 0.5e-3, 10e-3)), main))
+    )
+    result = Circuit(board, np.array([hertz])).path(pieces)
+    assert (result.s11[0], np.exp(result.log21[0])) == approx((s11, s21), abs=0.004)
+
+
+def test_no_nan_through_the_junctions_cutoff():
+    hertz = np.linspace(1e6, 60e9, 2000)
+    arms = [strip_over(ALUMINA, width, hertz) for width in (0.3e-3, 2e-3, 5e-3)]
+    assert (hertz[-1] > discontinuities.cutoff(ALUMINA, arms[1])).any()
+    assert np.isfinite(discontinuities.tee(ALUMINA, *arms)).all()
+
+
+@pytest.mark.parametrize("ratio", [0.5, 1, 2])
+def test_the_open_end_is_near_hammerstads_older_formula(ratio):
+    strip = strip_at(ALUMINA, ratio * 1e-3, 1e9)
+    older = (
+        0.412e-3 * (strip.er_eff + 0.3) / (strip.er_eff - 0.258) * (ratio + 0.264) / (ratio + 0.8)
+    )
+    assert discontinuities.open_end(ALUMINA, strip) == approx(older, rel=0.15)
+
+
+def test_the_via_by_hand():
+    """h = 0.4 mm and r = 0.3 mm make √(r² + h²) = 0.5 mm: L = 0.2·(0.4·ln 3 − 0.3) nH."""
+    impedance = discontinuities.via_impedance(Substrate(3.0, 0.4e-3, via_diameter=0.6e-3), 1e9)
+    assert impedance.imag / (2 * np.pi) == approx(0.2 * (0.4 * np.log(3) - 0.3))
+
+
+def test_lumped_parts_are_ideal():
+    board = Board(FR4, 1e9, 50.0)
+    parts = Ladder((Lumped("series-l", 30.0), Lumped("shunt-c", 200.0)))
+    load = 1 / (1 / 50 + 2j / 200) + 60j
+    assert Circuit(board, np.array([2e9])).path(board.lay_out(parts)).s11 == approx(
+        (load - 50) / (load + 50)
+    )

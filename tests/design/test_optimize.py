@@ -1,0 +1,123 @@
+"""The optimiser's results, read back as text and checked by an independent ABCD product."""
+
+import numpy as np
+import oracles
+import pytest
+import tomli
+from pytest import approx
+
+import stubcalc
+from stubcalc.core.elements import reverse
+
+PAPER = "optimize four-stub-chebyshev -n any --band 53.03:126.97deg --min-z 20 --max-z 58"
+
+
+def test_it_beats_the_paper_and_closes_both_gaps(run):
+    ran = run(PAPER)
+    section = oracles.section_of(ran.out)
+    assert oracles.envelope_vswr(section, np.linspace(53.03, 126.97, 20_000)).max() <= 1.851
+    (row,) = run("analyze - --json", ran.out).json
+    assert (row["hidden_stopbands_deg"], row["count"]) == ([], "any")
+    assert row["envelope_vswr"] <= 1.851
+    assert oracles.vswr(section, np.linspace(70, 71, 200_001), 10**5).max() < 1.851
+    assert "Bounds hit: rho3 (upper), rho4 (upper)" in ran.said
+    assert "Worst VSWR ∞ 1.850" in ran.said
+    assert run(PAPER) == ran
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_it_is_never_worse_and_is_a_local_minimum(run, seed):
+    random = np.random.default_rng(seed)
+    kind = ("tee-short", "pi-short", "three-stub", "four-stub")[seed % 4]
+    names = [f"rho{i + 1}" for i in range(max(2, seed % 4 + 1))]
+    count, low = int(random.integers(1, 6)), random.uniform(45, 70)
+
+    def worst(values):
+        text = f'[section]\ntype = "{kind}"\n' + "".join(
+            f"{name} = {values[name]}\n" for name in names
+        )
+        return text, oracles.vswr(
+            oracles.section_of(text), np.linspace(low, 180 - low, 3000), count
+        ).max()
+
+    start, before = worst(dict(zip(names, random.uniform(30, 90, 4), strict=False)))
+    found = tomli.loads(run(f"optimize - -n {count} --band {low}:{180 - low}deg", start).out)[
+        "section"
+    ]
+    after = worst(found)[1]
+    assert after <= before
+    assert all(20 <= found[name] <= 120 for name in names)
+    for _ in range(10):
+        nearby = {
+            name: np.clip(found[name] * random.uniform(0.99, 1.01), 20, 120) for name in names
+        }
+        assert worst(nearby)[1] > after * (1 - 1e-4)
+
+
+def test_only_the_chosen_values_move(run):
+    before, after = (
+        tomli.loads(run(line).out)["section"]
+        for line in ("presets tee-open", "optimize tee-open --vary len2")
+    )
+    assert {key for key in before if before[key] != after[key]} == {"len2"}
+
+
+def test_a_ladder_written_out_in_full_stays_symmetric_and_closes_its_gap(run):
+    half = ['{ kind = "short", z = 70 }', '{ kind = "line", z = 44, length = 85 }']
+    text = f'[section]\ntype = "ladder"\nelements = [{", ".join([*half, *half[:1], *half[::-1]])}]'
+    result = run(
+        "optimize - -n any --band 60:120deg --vary elements.1.z,elements.2.z,lengths", text
+    ).out
+    section = stubcalc.loads(result).section
+    assert section == reverse(section) != stubcalc.loads(text).section
+    assert oracles.envelope_vswr(section, np.linspace(60, 120, 6000)).max() < 1.5
+
+
+def test_an_asymmetric_ladder_closes_its_gap(run):
+    parts = '{ kind = "line", z = 40 }, { kind = "short", z = 60 }, { kind = "line", z = 55, length = 80 }'
+    result = run(
+        "optimize - -n any --band 60:120deg --vary impedances,lengths",
+        f'[section]\ntype = "ladder"\nelements = [{parts}]',
+    ).out
+    (row,) = run("analyze - --json", result).json
+    assert (
+        oracles.vswr(stubcalc.loads(result).section, np.linspace(60, 120, 6000), 5000).max()
+        <= row["envelope_vswr"]
+        < 1.3
+    )
+
+
+def test_a_floor_on_rejection_keeps_a_filter(run):
+    command = "optimize tee-short -n 2 --max-vswr 3"
+    free, held = (
+        oracles.section_of(run(command + floor).out) for floor in ("", " --reject 20dB@1.25GHz")
+    )
+    assert (
+        oracles.loss_db(free, 22.5, 2)
+        < 20
+        <= oracles.loss_db(held, 22.5, 2)
+        == approx(20, abs=1e-3)
+    )
+    assert "out of reach" in run(f"{command} --reject 90dB@1.25GHz", status=1).err
+
+
+def test_a_start_outside_the_default_bounds_is_not_made_worse(run):
+    start = run("synth pi-short --kp 4 --max-vswr 1.5").out
+    ran = run("optimize -", start)
+    assert oracles.section_of(ran.out) == oracles.section_of(start)
+    assert "it is kept" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "message"),
+    [
+        ("-n any --max-vswr 1.01", 1, "VSWR 1.01 is out of reach: the best found is"),
+        ("-n any --band 5:175deg", 1, "no values within the bounds clear this band"),
+        ("--vary rho9", 2, "unknown name 'rho9'"),
+        ("--vary lengths", 2, "its type may fix them"),
+        ("--reject 20", 2, "expected LOSS@FREQUENCY"),
+    ],
+)
+def test_nothing_is_written_on_failure(run, flags, status, message):
+    ran = run(f"optimize four-stub-chebyshev {flags}", status=status)
+    assert (ran.out, message in ran.err) == ("", True), ran.err

@@ -1,0 +1,87 @@
+"""Monte Carlo yield, against exact probabilities and an independent simulation."""
+
+import numpy as np
+import oracles
+import pytest
+from pytest import approx
+from scipy.stats import binomtest
+
+import stubcalc
+from stubcalc.core.elements import Ladder, Line, rebuilt
+from stubcalc.design.tolerance import wilson_interval
+
+# A quarter-wave line of 50·(1 + e) Ω has the VSWR (1 + e)², or its inverse.
+LINE = '[section]\ntype = "ladder"\nelements = [{ kind = "line", z = 50 }]\n[spec]\nband = "80:100deg"\nmax_vswr = 1.1'
+
+
+def test_a_yield_that_is_known_exactly(run):
+    (row,) = run("tolerance - --z-tol 10% --trials 20000 --json", LINE).json
+    assert row["yield_low"] < (1.1**0.5 - 1.1**-0.5) / 0.2 < row["yield_high"]
+    assert row["vswr_worst"] == approx(0.9**-2, rel=1e-3)
+    assert row["vswr_p95"] == approx(0.91**-2, rel=3e-3)
+
+
+@pytest.mark.parametrize("errors", ["independent", "shared"])
+def test_against_an_independent_simulation(run, errors):
+    whole, beta = Ladder((stubcalc.load("tee-short").section,), 4), np.linspace(46.8, 133.2, 300)
+    random, worst = np.random.default_rng(5), []
+    for _ in range(400):
+        shift = random.uniform(-1, 1, 2)
+
+        def moved(line, shift=shift):
+            z, length = shift if errors == "shared" else random.uniform(-1, 1, 2)
+            return Line(line.z * (1 + 0.03 * z), line.length * (1 + 0.01 * length))
+
+        worst.append(oracles.vswr(rebuilt(whole, moved, expand=True), beta).max())
+    (row,) = run(
+        f"tolerance tee-short --z-tol 3% --length-tol 1% --trials 4000 --errors {errors} --json"
+    ).json
+    assert binomtest(int((np.array(worst) <= 1.4).sum()), 400, row["yield"]).pvalue > 0.01
+    assert row["vswr_median"] == approx(np.median(worst), rel=0.01)
+
+
+@pytest.mark.parametrize("count", [1, 4, 30])
+def test_with_no_error_every_trial_is_the_exact_worst_case(run, count):
+    (row,) = run(f"tolerance four-stub-chebyshev -n {count} --z-tol 0% --trials 3 --json").json
+    exact = oracles.vswr(
+        stubcalc.load("four-stub-chebyshev").section, np.linspace(56.2, 123.8, 30_000), count
+    ).max()
+    assert (row["vswr_median"], row["vswr_worst"]) == approx((exact, exact), rel=1e-4)
+
+
+def test_it_is_seeded(run):
+    first, again, other = (
+        run(f"tolerance pi-short --z-tol 2% --trials 200 --seed {seed} --csv") for seed in (1, 1, 2)
+    )
+    assert first == again
+    assert first.csv[0]["vswr_worst"] != other.csv[0]["vswr_worst"]
+    assert first.err == ""
+
+
+@pytest.mark.parametrize(("passed", "trials"), [(0, 10), (7, 10), (10, 10), (9500, 10_000)])
+def test_the_interval(passed, trials):
+    assert wilson_interval(passed, trials) == approx(
+        binomtest(passed, trials).proportion_ci(method="wilson")
+    )
+
+
+def test_the_ranking(run):
+    rows = run("tolerance tee-short --z-tol 3% --length-tol 0.1% --rank --json").json
+    assert [row["parameter"] for row in rows][:2] == ["rho1", "rho2"]
+    low = stubcalc.load("tee-short", {"rho1": 35 * 0.97}).section
+    assert rows[0]["vswr_low"] == approx(
+        oracles.vswr(low, np.linspace(46.8, 133.2, 9000), 4).max(), rel=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--z-tol 3", "3 needs a unit, as in 3%"),
+        ("--z-tol 100%", "under 100%"),
+        ("", "give --z-tol"),
+        ("--z-tol 1% -n any", "pass -n"),
+    ],
+)
+def test_bad_requests(refused, flags, message):
+    assert message in refused(f"tolerance tee-short {flags}")

@@ -1,0 +1,105 @@
+"""What the pictures hold."""
+
+from pathlib import Path
+
+import numpy as np
+import oracles
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+from pytest import approx
+
+import stubcalc
+from stubcalc.cli.plot import KINDS
+
+BOARD = "--set laminate=ro4350b --set height=0.508mm --model microstrip"
+
+
+@pytest.fixture
+def drawn(run, monkeypatch):
+    """Run a command, and return its figure instead of saving it."""
+
+    def drawn(line):
+        figures = []
+        monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
+        run(line)
+        return figures[0]
+
+    return drawn
+
+
+def lines(axes):
+    return {line.get_label(): line for line in axes.lines}
+
+
+@pytest.mark.parametrize(
+    ("kind", "magic"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_formats_and_a_title_that_is_not_mathematics(run, kind, magic):
+    run(f"plot loaded-line --kind {','.join(KINDS)} -o x.{kind} --set 'title=$\\frac{{$ 5\n<b>'")
+    assert Path(f"x.{kind}").read_bytes().startswith(magic)
+
+
+def test_the_response_its_envelope_and_its_spec(drawn):
+    _, vswr = drawn("plot four-stub-chebyshev -n 1,4 -o x.png").axes
+    gigahertz, values = lines(vswr)["4 sections"].get_data()
+    seen = values < 10
+    assert values[seen] == approx(
+        oracles.vswr(stubcalc.load("four-stub-chebyshev").section, gigahertz[seen] * 18, 4)
+    )
+    assert list(lines(vswr)["spec"].get_ydata()) == [2, 2]
+    assert [patch.get_label() for patch in vswr.patches].count("hidden stop band") == 2
+    assert "envelope" in lines(vswr)
+
+
+def test_a_hairline_gap_is_visible(run):
+    def red_columns(name):
+        run(f"plot {name} --kind a11 -o x.png")
+        r, g, b = np.moveaxis(imread("x.png")[..., :3], 2, 0)
+        return int((((r > 0.8) & (g < 0.7) & (b < 0.7)).mean(axis=0) > 0.4).sum())
+
+    assert red_columns("four-stub-optimised") >= 2
+    assert red_columns("tee-short") == 0
+
+
+def test_no_curve_is_drawn_across_a_pole(drawn):
+    a11, p = drawn("plot tee-open --set len2=77 --band 0:180deg --kind a11,p -o x.png").axes
+    for axes in (a11, p):
+        values = axes.lines[0].get_ydata()
+        assert np.isnan(values).any()
+        assert not (values[1:] * values[:-1] < -4).any()
+
+
+def test_an_overlay_of_ideal_etched_and_measured_cells(run, drawn):
+    run(f"export tee-short -n 1 {BOARD} -o cell.s2p --points 201")
+    figure = drawn("plot cell.s2p pi-short -n 3 --kind vswr,bloch,smith -o x.png")
+    assert len(figure.axes) == 5  # a lossy cell adds the Bloch attenuation
+    assert {"cell.s2p: 3 sections", "Pi section with shorted stubs: envelope"} <= lines(
+        figure.axes[0]
+    ).keys()
+    assert "4 sections, ideal" in lines(drawn(f"plot tee-short {BOARD} -o x.png").axes[0])
+
+
+def test_the_schematic_names_every_part(drawn):
+    (axes,) = drawn("plot loaded-line --kind schematic -o x.png").axes
+    assert [text.get_text().strip() for text in axes.texts] == [
+        "in",
+        "out",
+        "70 Ω\n13°",
+        "200 fF",
+        "70 Ω\n13°",
+    ]
+
+
+def test_the_design_charts_contours_are_true(drawn):
+    (axes,) = drawn("kp-table --type pi-short --plot x.png").axes
+    ratio, vswr = axes.collections[1:3]
+    points = ratio.get_paths()[list(ratio.levels).index(3)].vertices
+    assert stubcalc.kp_table("pi-short", *points.T)["kp"] == approx(3, rel=1e-3)
+    assert vswr.get_paths()[list(vswr.levels).index(2)].vertices[:, 0] == approx(2**-0.5, rel=1e-3)
+
+
+def test_bad_requests_leave_no_file(refused, tmp_path):
+    assert ".png, .svg or .pdf" in refused("plot tee-short -o x.bmp")
+    assert "did you mean smith?" in refused("plot tee-short --kind smyth -o x.png")
+    assert list(tmp_path.iterdir()) == []
