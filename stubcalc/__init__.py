@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from stubcalc.errors import DesignWarning, InputError
-    from stubcalc.formats.preset import Preset, load, loads
+    from stubcalc.formats.loading import load, loads
+    from stubcalc.formats.preset import Preset
     from stubcalc.study.analysis import analyze, cascade
     from stubcalc.study.kp_table import kp_table
     from stubcalc.study.sweeps import sweep
@@ -32,7 +33,8 @@ __all__ = [
 # Loaded on first use, so that a command pays only for what it runs.
 _HOMES = {
     "errors": ("DesignWarning", "InputError"),
-    "formats.preset": ("Preset", "load", "loads"),
+    "formats.loading": ("load", "loads"),
+    "formats.preset": ("Preset",),
     "study.analysis": ("analyze", "cascade"),
     "study.kp_table": ("kp_table",),
     "study.sweeps": ("sweep",),

@@ -3,8 +3,7 @@ from __future__ import annotations
 import click
 
 from stubcalc.cli.options import DEGREES, NAMES, OHMS, Loader, preset_argument, preset_options
-from stubcalc.cli.output import file_option
-from stubcalc.cli.synth import deliver
+from stubcalc.cli.output import deliver, file_option
 from stubcalc.report.designs import optimize_page
 
 
@@ -52,4 +51,4 @@ def command(
     preset = load(source)
     with preset.blamed():
         result = optimize(preset, vary, (min_z, max_z), (min_length, max_length), reject)
-    deliver(result.design, optimize_page(result), path)
+    deliver(result.design.text, optimize_page(result), path)

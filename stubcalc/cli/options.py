@@ -13,7 +13,8 @@ from click.shell_completion import CompletionItem
 from stubcalc import limits
 from stubcalc.errors import InputError, located, shown
 from stubcalc.formats import bundled, units
-from stubcalc.formats.preset import MODELS, Preset, load
+from stubcalc.formats.loading import MODELS, load
+from stubcalc.formats.preset import Preset
 
 Command: TypeAlias = Callable[..., Any]
 

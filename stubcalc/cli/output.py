@@ -69,6 +69,12 @@ class Output(NamedTuple):
         self.page([block_grid({name: column[:shown] for name, column in first.items()})])
 
 
+def deliver(preset_text: str, summary: Page, path: str | None) -> None:
+    """A design: its preset as the data, and its summary on standard error."""
+    Output("toml", path).text([preset_text])
+    terminal.show(summary, sys.stderr)
+
+
 def _readable(rows: int) -> int:
     if rows <= limits.TABLE_ROWS:
         return rows

@@ -27,6 +27,7 @@ SUBSTRATE_KEYS = (
     "roughness",
     "min_width",
 )
+_PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,17})?")
 _DEEPEST = 8  # tables within tables; a preset needs five
 
 
@@ -99,6 +100,8 @@ def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
     """A copy with values replaced. A key is a dotted path, or a name that has only one home."""
     for key, value in overrides.items():
         path = key_path(key)
+        if path[-1] not in ("title", "use") and isinstance(value, str) and _PLAIN.fullmatch(value):
+            value = float(value) if "." in value else int(value)  # to be written back as a number
         with located(one_line(".".join(path))[:80]):
             document = _replaced(document, path, value)
     return document

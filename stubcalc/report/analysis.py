@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 from stubcalc.formats.preset import Preset, display_name
 from stubcalc.report import words
+from stubcalc.report.band_bar import band_bar, in_order
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.verdict import band_of, unit_of, verdict
 from stubcalc.study.analysis import Row
 
-_BAR = 72  # characters
 _MOST_BANDS = 24
 
 
@@ -21,7 +21,7 @@ def analysis_page(preset: Preset, row: Row, ideal: Row | None) -> Page:
     if preset.f0:
         facts.append(f"f0 {words.quantity(preset.f0, 'Hz', 6)}")
     page: list[Text | Grid] = [verdict(row), Text(), Text(" · ".join(facts)), Text()]
-    page += [*_bar(row), Text(), _bands(row), Text(), _figures(row, ideal), Text()]
+    page += [*band_bar(row), Text(), _bands(row), Text(), _figures(row, ideal), Text()]
     return [*page, Grid(["", ""], list(_ratios(row)), labels=2), *_caveats(preset, row)]
 
 
@@ -75,45 +75,9 @@ def cascade_page(preset: Preset, rows: list[Row]) -> Page:
     ]
 
 
-def _kinds(row: Row, unit: str) -> list[tuple[list[float], str]]:
-    """Every band in order of frequency."""
-    hidden = row[f"hidden_stopbands_{unit}"]
-    stops = [(gap, "hidden stop" if gap in hidden else "stop") for gap in row[f"stopbands_{unit}"]]
-    return sorted(stops + [(band, "pass") for band in row[f"passbands_{unit}"]])
-
-
-def _bar(row: Row) -> Iterator[Text]:
-    """The bands at a glance. A gap shows however narrow it is."""
-    unit = unit_of(row)
-    bands, judged = _kinds(row, unit), band_of(row, "band", unit)
-    low, high = bands[0][0][0], bands[-1][0][1]
-    if high <= low:
-        return
-
-    def paint(cells: list[str], band: list[float], mark: str) -> None:
-        first, after = (round((min(end, high) - low) / (high - low) * _BAR) for end in band)
-        first = min(max(first, 0), _BAR - 1)
-        cells[first : max(after, first + 1)] = mark * max(after - first, 1)
-
-    bar, marks = ["░"] * _BAR, [" "] * _BAR
-    for kind, mark in (("pass", "█"), ("stop", "░"), ("hidden stop", "!")):
-        for band in (band for band, each in bands if each == kind):
-            paint(bar, band, mark)
-    ticks = [low, (low + high) / 2, high]
-    left, middle, right = (
-        words.quantity(at, "Hz") if unit == "hz" else f"{at:.4g}°" for at in ticks
-    )
-    yield Text("".join(bar), drawing=True)
-    if judged:
-        paint(marks, judged, "━")
-        yield Text("".join(marks).rstrip(), "cyan", drawing=True)
-    yield Text(f"{left:<16}{middle:^{_BAR - 32}}{right:>16}", drawing=True)
-    yield Text("█ pass   ░ stop   ! hidden stop" + "   ━ band" * bool(judged), "dim", drawing=True)
-
-
 def _bands(row: Row) -> Grid:
     known = [unit for unit in ("deg", "hz") if row[f"passbands_{unit}"] is not None]
-    listed = zip(*(_kinds(row, unit) for unit in known), strict=True)
+    listed = zip(*(in_order(row, unit) for unit in known), strict=True)
     rows = [
         [each[0][1], *(words.span(band, unit) for (band, _), unit in zip(each, known, strict=True))]
         for each in listed

@@ -132,6 +132,7 @@ def _console(stream: TextIO) -> Console:
         file=stream,
         force_terminal=terminal,
         color_system="auto" if terminal and not os.environ.get("NO_COLOR") else None,
+        no_color=False,
         width=None if terminal or "COLUMNS" in os.environ else 80,
         markup=False,
         emoji=False,

@@ -69,13 +69,10 @@ def optimize(
             "no values within the bounds clear this band of stop bands; widen the bounds, "
             "narrow the band, or optimise for a few sections with -n"
         )
-    changes = {
-        f"section.{label}" if "sections." not in label else label: value
-        for label, value in search.by_label(after.values).items()
-    }
+    changes = search.by_label(after.values)
     spec = {} if preset.band else {"band": _text(band)}
     document = overridden(preset.document, changes | spec | {"count": preset.count or "any"})
-    return Optimized(checked(document, Bounds(1e-300)), search, before, after)
+    return Optimized(checked(document), search, before, after)
 
 
 def _bounds(variable: Variable, given: Range, z0: float) -> Bounds:

@@ -16,7 +16,8 @@ from stubcalc.design.varied import rounded
 from stubcalc.errors import InputError, UnreachableError, located, warn
 from stubcalc.formats import units
 from stubcalc.formats.document import Document, dumps
-from stubcalc.formats.preset import Preset, loads
+from stubcalc.formats.loading import loads
+from stubcalc.formats.preset import Preset
 from stubcalc.study.analysis import Row, analyze
 
 
@@ -38,8 +39,8 @@ class Brief:
     count: int | None
 
 
-def checked(document: Document, bounds: Bounds) -> Design:
-    """Refuse a design that misses its spec or its bounds. With no bounds, warn of hard ones."""
+def checked(document: Document) -> Design:
+    """Write a design, read it back, and refuse it if it misses its spec."""
     text = dumps(document)
     preset = loads(text, name="the design")
     row = analyze(preset)
@@ -47,6 +48,13 @@ def checked(document: Document, bounds: Bounds) -> Design:
         raise UnreachableError(
             f"VSWR {preset.max_vswr:g} is out of reach: the best found is {row['cascade_vswr']:.6g}"
         )
+    return Design(text, preset, row)
+
+
+def _synthesised(document: Document, bounds: Bounds) -> Design:
+    """A checked design. With no bounds, warn of impedances that are hard to build."""
+    design = checked(document)
+    preset = design.preset
     ohms = [leaf.z for leaf, _ in leaves(preset.ladder("a design")) if isinstance(leaf, Line)]
     ordinary = easy(50.0 if preset.z0 >= 10 else preset.z0)  # a low z0 means normalised values
     if bounds == Bounds() and not ordinary.hold(ohms):
@@ -54,7 +62,7 @@ def checked(document: Document, bounds: Bounds) -> Design:
             f"impedances of {min(ohms):.4g} to {max(ohms):.4g} Ω are hard to build; an ordinary "
             f"board gives about {ordinary} (see --min-z and --max-z)"
         )
-    return Design(text, preset, row)
+    return design
 
 
 def shorted_section(section_type: str, brief: Brief, band: str, max_vswr: float) -> Design:
@@ -70,8 +78,8 @@ def shorted_section(section_type: str, brief: Brief, band: str, max_vswr: float)
         f"{section_type} for VSWR {max_vswr:g}", replace(brief, f0=f0), section, spec
     )
     if brief.count:
-        checked(document | {"count": "any"}, brief.bounds)
-    return checked(document, brief.bounds)
+        checked(document | {"count": "any"})
+    return _synthesised(document, brief.bounds)
 
 
 def band_of_ratio(kp: float) -> str:
@@ -95,7 +103,7 @@ def chebyshev_filter(brief: Brief, band: str, stubs: int, ripple_db: float, spac
     vswr = float(mismatch.vswr(math.asinh(chebyshev.ripple_factor(ripple_db))))
     spec = {"band": band, "max_vswr": math.ceil(vswr * 1e5 + 0.1) / 1e5}
     title = f"{stubs}-stub Chebyshev filter, {ripple_db:g} dB ripple"
-    design = checked(_document(title, replace(brief, f0=f0), section, spec), brief.bounds)
+    design = _synthesised(_document(title, replace(brief, f0=f0), section, spec), brief.bounds)
     if not abs(design.row["section_loss_db"] - ripple_db) < 1e-5:
         raise UnreachableError(f"the ripple came out at {design.row['section_loss_db']:.6g} dB")
     return design
@@ -137,7 +145,7 @@ def line_equivalent(
     spec = {"band": band, "max_vswr": max_vswr, "line_length": plain.length}
     title = f"{section_type} sections for a {plain.z:g} ohm, {plain.length:g} deg line"
     document = _document(title, replace(brief, f0=f0), {"type": section_type, **values}, spec)
-    design = checked(document, brief.bounds)
+    design = _synthesised(document, brief.bounds)
     section = design.preset.ladder("a design")
     length = count * values["len1"] * (2 if section_type == "tee-open" else 1)
     if span is None:

@@ -1,0 +1,181 @@
+"""From a file, standard input or a bundled name to a checked preset."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from stubcalc import limits
+from stubcalc.core.elements import Ladder
+from stubcalc.errors import InputError, located, shown, suggest
+from stubcalc.formats import bundled, units
+from stubcalc.formats.document import (
+    SPEC_KEYS,
+    TOP_KEYS,
+    Document,
+    Table,
+    choice,
+    overridden,
+    parse,
+)
+from stubcalc.formats.files import suffix
+from stubcalc.formats.ladder import SectionReader
+from stubcalc.formats.preset import Preset, checked_band, display_name, refuse_long
+from stubcalc.formats.text import STDIN, read_text, too_large
+
+if TYPE_CHECKING:
+    from stubcalc.board.substrate import Substrate
+    from stubcalc.formats.touchstone import Measured
+
+FORMAT = 1
+MODELS = ("ideal", "microstrip")
+
+
+def load(
+    source: str | os.PathLike[str],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    model: str | None = None,
+    symmetric: bool = False,
+) -> Preset:
+    """Read a TOML preset or a two-port Touchstone file.
+
+    `source` is a path, "-" for standard input, or the name of a bundled preset. `overrides`
+    are as for `--set`: {"rho1": 40, "band": "2:8GHz"}. `model` is "ideal" or "microstrip".
+    `symmetric` takes S12 = S21 and S22 = S11 in a Touchstone file.
+    """
+    name = os.fspath(source)
+    with located(display_name(name)):
+        is_data = re.fullmatch(r"\.([syzgh]\d+p|snp|ts)", suffix(name))
+        text = read_text(
+            _find(name), limits.DATA_BYTES if is_data or name == STDIN else limits.PRESET_BYTES
+        )
+        if is_data or (suffix(name) != ".toml" and _looks_like_touchstone(text)):
+            return _measured(name, text, overridden({}, overrides or {}), model, symmetric)
+        return _from_text(name, text, overrides, model)
+
+
+def loads(
+    text: str,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    model: str | None = None,
+    name: str = "preset",
+) -> Preset:
+    """Read a preset from TOML text, calling it `name`. The other arguments are as for `load`."""
+    with located(name):
+        return _from_text(name, text, overrides, model)
+
+
+def _from_document(name: str, document: Document, model: str | None = None) -> Preset:
+    root = Table(document)
+    if (root.optional("format", units.whole, 10**6) or FORMAT) > FORMAT:
+        raise InputError(
+            f"format: is newer than {FORMAT}, which this version reads; upgrade stubcalc"
+        )
+    root.allow(TOP_KEYS)
+    if "section" not in root:
+        raise InputError(
+            "has no [section] table; 'stubcalc presets tee-short' prints one to start from"
+        )
+    z0 = root.optional("z0", units.positive, units.IMPEDANCE) or 50.0
+    f0 = root.optional("f0", units.hertz)
+    substrate = None
+    if "substrate" in root:
+        from stubcalc.formats.substrate import read_substrate
+
+        substrate = read_substrate(root.table("substrate"))
+    reader = SectionReader(root, z0, f0, substrate)
+    with located("model"):
+        model = choice(model or MODELS[reader.drawn], MODELS)
+    refuse_long(reader.section, 0.0)
+    return _assembled(name, root, reader.section, z0, f0, f0, model, substrate, reader.drawn)
+
+
+def _from_text(
+    name: str, text: str, overrides: Mapping[str, object] | None, model: str | None
+) -> Preset:
+    if len(text) > limits.PRESET_BYTES:
+        raise too_large(limits.PRESET_BYTES)
+    if not text.strip():
+        raise InputError("is empty")
+    return _from_document(name, overridden(parse(text), overrides or {}), model)
+
+
+def _measured(
+    name: str, text: str, document: Document, model: str | None, symmetric: bool
+) -> Preset:
+    from stubcalc.formats.touchstone import read_touchstone
+
+    root = Table(document)
+    if model == "microstrip" or {"section", "sections", "substrate"} & document.keys():
+        raise InputError("a Touchstone file has no elements or substrate to set or to model")
+    root.allow(TOP_KEYS)
+    cell = read_touchstone(
+        name, text, root.optional("z0", units.positive, units.IMPEDANCE), symmetric
+    )
+    f0 = root.optional("f0", units.hertz)
+    axis_hz = f0 or float(cell.hertz[-1]) or 1.0
+    return _assembled(name, root, cell, cell.z0, f0, axis_hz, "touchstone", None, False)
+
+
+def _assembled(
+    name: str,
+    root: Table,
+    section: Ladder | Measured,
+    z0: float,
+    f0: float | None,
+    axis_hz: float | None,
+    model: str,
+    substrate: Substrate | None,
+    drawn: bool,
+) -> Preset:
+    spec = root.table("spec")
+    spec.allow(SPEC_KEYS)
+    return Preset(
+        name=name,
+        title=root.optional("title", _title) or "",
+        z0=z0,
+        f0=f0,
+        count=root.get("count", units.count) if "count" in root else 1,
+        band=spec.optional("band", checked_band, section, f0, axis_hz),
+        max_vswr=spec.optional("max_vswr", units.vswr),
+        line_length=spec.optional("line_length", units.positive, units.ANGLE),
+        model=model,
+        section=section,
+        substrate=substrate,
+        drawn=drawn,
+        axis_hz=axis_hz,
+        document=root.values,
+    )
+
+
+def _title(value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"expected text in quotes, got {shown(value)}")
+    return value
+
+
+def _find(name: str) -> str:
+    """A file of that name comes before a bundled preset. A bundled name has no extension."""
+    if name == STDIN or (os.path.exists(name) and not os.path.isdir(name)):
+        return name
+    if suffix(name) or os.path.basename(name) != name:
+        if not os.path.exists(name):
+            twin = bundled.path(os.path.basename(name))
+            hint = f"; the bundled preset is named {os.path.basename(twin)[:-5]}" if twin else ""
+            raise InputError(f"no such file{hint}")
+        return name
+    path = bundled.path(name)
+    if path is None and not os.path.exists(name):
+        raise InputError(f"no such file or bundled preset; {suggest(name, bundled.names())}")
+    return path or name
+
+
+def _looks_like_touchstone(text: str) -> bool:
+    """The first line that is not blank or an option line is a comment, a version or numbers."""
+    lines = (line.strip() for line in text[:10_000].split("\n"))
+    first = next((line for line in lines if line and not line.startswith("#")), "")
+    return bool(re.match(r"!|\[version\]|[-+.\deE]+\s+[-+.\d]", first, re.IGNORECASE))
