@@ -8,6 +8,7 @@ LISTED_ELEMENTS = 20_000  # in a whole cascade that is listed, drawn, exported o
 ELECTRICAL_LENGTH = 100_000.0  # degrees of line in one section at the highest frequency
 BETA = 90_000.0  # degrees: 1,000 times f0
 COUNT = 10**9
+LOSSY_SAFE_COUNT = 10**6  # how far the safe count of a lossy cell is searched
 COUNTS = 10_000  # rows of one cascade survey
 ROWS = 10**8  # streamed as CSV or JSON
 POINTS = 10**6  # held in memory: plots, Touchstone files, the microstrip model

@@ -12,17 +12,24 @@ from stubcalc.board.strip import C0, strip_at
 
 def doubts(board: Board, pieces: Sequence[Piece], top_hz: float) -> Iterator[str]:
     """One sentence for each kind of trouble, up to the frequency `top_hz`."""
-    tracks = [piece for piece in walk(pieces) if isinstance(piece, Track)]
-    nodes = [piece for piece in walk(pieces) if isinstance(piece, Node)]
+    tracks, nodes = _tracks_and_nodes(pieces)
     if tracks:
         yield from _etching(board, pieces, tracks)
-        yield from _model_ranges(board, tracks, nodes, top_hz)
+    yield from out_of_range(board, pieces, top_hz)
+    shorted = (each.tip for node in nodes for each in node.branches if each.kind == "short")
+    if any(2 * tip.width < board.substrate.via_diameter for tip in shorted):
+        yield "the via is over twice as wide as its stub, and its pad is not modelled"
     if any(len(node.branches) > 1 for node in nodes):
         yield "two stubs meet at one point: that cross is modelled as two T-junctions"
     if any(node.lumped for node in nodes) or any(
         not isinstance(p, Track | Node) for p in walk(pieces)
     ):
         yield "lumped parts are taken as ideal, and have no pads in the drawing"
+
+
+def _tracks_and_nodes(pieces: Sequence[Piece]) -> tuple[list[Track], list[Node]]:
+    every = list(walk(pieces))
+    return [p for p in every if isinstance(p, Track)], [p for p in every if isinstance(p, Node)]
 
 
 def _etching(board: Board, pieces: Sequence[Piece], tracks: list[Track]) -> Iterator[str]:
@@ -46,13 +53,13 @@ def _etching(board: Board, pieces: Sequence[Piece], tracks: list[Track]) -> Iter
         yield f"stubs would touch: the gap is {_mm(gap)}, under the minimum of {_mm(least)}"
 
 
-def _model_ranges(
-    board: Board, tracks: list[Track], nodes: list[Node], top_hz: float
-) -> Iterator[str]:
+def out_of_range(board: Board, pieces: Sequence[Piece], top_hz: float) -> Iterator[str]:
+    """A sentence for each model that does not hold up to `top_hz`."""
+    tracks, nodes = _tracks_and_nodes(pieces)
     substrate = board.substrate
     thickness = substrate.height * top_hz / C0
     at_top = f"at {top_hz / 1e9:.4g} GHz"
-    narrowest = min(track.width for track in tracks) / substrate.height
+    narrowest = min((track.width for track in tracks), default=board.feed_width) / substrate.height
     if narrowest < 0.1 or substrate.er > 20 or thickness > 0.13:
         yield (
             "the line model is outside its range (W/h ≥ 0.1, εr ≤ 20, h/λ0 ≤ 0.13): here W/h is "

@@ -13,7 +13,7 @@ from stubcalc.board.discontinuities import open_end, tee, via_impedance
 from stubcalc.board.layout import Board, Branch, Node, Piece, Track
 from stubcalc.board.strip import Strip, strip_over
 from stubcalc.core.elements import Ladder, Lumped, Part
-from stubcalc.core.sampled import Sampled, cascade_bound
+from stubcalc.core.sampled import Sampled
 from stubcalc.core.search import distinct
 from stubcalc.core.twoport import THROUGH, Chain, TwoPort
 from stubcalc.core.types import CENTRE, Array
@@ -35,7 +35,8 @@ class Etched(Sampled):
         self._layouts = [board.lay_out(Ladder((section,), count)) for count in (1, 2, 3, 4)]
         steps = min(math.ceil(top / STEP), _MOST_SAMPLES)
         beta = distinct(np.linspace(0, top, steps + 1).round(9), np.array([CENTRE, *marks]))
-        super().__init__(beta, self.chain_at(beta), board.z0)
+        # The loss model does not hold at 0 Hz, where an endless cascade would magnify its error.
+        super().__init__(beta, self.chain_at(np.where(beta == 0, STEP, beta)), board.z0)
 
     def chain_at(self, beta: Array) -> Chain:
         circuit = Circuit(self.board, np.maximum(beta, _LOWEST) * (self.board.f0 / CENTRE))
@@ -47,9 +48,6 @@ class Etched(Sampled):
         short = tuple(circuit.path(layout) for layout in self._layouts[:3])
         head, cell, tail = four[:cut], four[cut : cut + period], four[cut + period :]
         return Chain(circuit.path(cell), short, circuit.path(head), circuit.path(tail))
-
-    def bound_at(self, beta: Array, chain: Chain) -> Array:
-        return cascade_bound(chain)
 
     def neighbours(self, beta: Array) -> tuple[Array, Array]:
         below = np.maximum(beta - 1e-5, _LOWEST)

@@ -57,7 +57,9 @@ def strip_over(substrate: Substrate, width: float, hertz: Array) -> Strip:
             w=width,
             h=substrate.height,
             t=substrate.thickness or None,
-            ep_r=max(substrate.er, 1 + 1e-9),
+            ep_r=max(
+                substrate.er, 1.001 if substrate.tan_delta else 1 + 1e-9
+            ),  # it divides by εr − 1
             tand=substrate.tan_delta,
             rho=substrate.resistivity or 1e-30,
             rough=substrate.roughness,

@@ -4,6 +4,7 @@ import click
 
 from stubcalc.cli.options import Loader, preset_argument, preset_options
 from stubcalc.cli.output import Output, output_options
+from stubcalc.errors import InputError
 from stubcalc.formats import drawing
 from stubcalc.formats.files import suffix, whole_file
 from stubcalc.report import words
@@ -15,7 +16,7 @@ from stubcalc.study.models import board_of
 @click.command("layout")
 @preset_argument()
 @preset_options(lossy=False)
-@output_options("Draw the copper to .svg or .dxf; any other name takes the table.")
+@output_options("Draw the copper to .svg or .dxf; .txt, .csv and .json take the table.")
 def command(source: str, load: Loader, out: Output) -> None:
     """Microstrip widths and corrected lengths, ready to etch.
 
@@ -27,6 +28,8 @@ def command(source: str, load: Loader, out: Output) -> None:
           --set height=0.508mm -o copper.svg
     """
     out.spare(source)
+    if suffix(out.path or "") not in ("", ".svg", ".dxf", ".txt", ".csv", ".json"):
+        raise InputError(f"{out.path}: name a drawing .svg or .dxf, or a table .txt, .csv or .json")
     preset = load(source)
     with preset.blamed():
         art, board = artwork(preset), board_of(preset)

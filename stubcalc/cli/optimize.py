@@ -21,7 +21,10 @@ from stubcalc.report.designs import optimize_page
 @click.option("--min-length", type=DEGREES, help="[default: half the start]")
 @click.option("--max-length", type=DEGREES, help="[default: twice the start]")
 @click.option(
-    "--reject", metavar="LOSS@FREQ", help="Keep at least this loss there, as in 20dB@1.5GHz."
+    "--reject",
+    metavar="LOSS@FREQ",
+    multiple=True,
+    help="Keep at least this loss there, as in 20dB@1.5GHz. Can be repeated.",
 )
 @preset_options(lossy=False)
 @file_option("Write the preset to a file.")
@@ -32,7 +35,7 @@ def command(
     max_z: float | None,
     min_length: float | None,
     max_length: float | None,
-    reject: str | None,
+    reject: tuple[str, ...],
     load: Loader,
     path: str | None,
 ) -> None:

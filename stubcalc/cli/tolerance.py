@@ -13,7 +13,8 @@ from stubcalc.study.yields import experiment_on, ranking_rows, yield_row
 
 
 def _fraction(text: str) -> float:
-    fraction = 0.0 if text.strip() == "0" else units.non_negative(text, units.PERCENT)
+    text = text.strip().removeprefix("±").removeprefix("+-")
+    fraction = 0.0 if text == "0" else units.non_negative(text, units.PERCENT)
     if fraction >= 1:
         raise InputError(f"must be under 100%, got {shown(text)}")
     return fraction

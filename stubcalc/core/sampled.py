@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from stubcalc.core.mismatch import DB_PER_NEPER
+from stubcalc.core.lossy_curves import (
+    cascade_curves,
+    cell_curves,
+    envelope_curves,
+    loss_bound,
+    vswr_of,
+)
 from stubcalc.core.model import Curves
-from stubcalc.core.twoport import Chain, TwoPort
+from stubcalc.core.twoport import Chain
 from stubcalc.core.types import CENTRE, Array, Band, Worst, meets
 from stubcalc.errors import InputError
+from stubcalc.limits import LOSSY_SAFE_COUNT
 
-_LOSSLESS = 1e-7  # nepers per cell: less is the rounding of a file
-_LONGEST = 10**6  # counts that safe_count tries
+_BLOCK = 1 << 18  # counts × samples that are tried at once
+_NEAR_CENTRE = 0.1  # of the pass band's width, each side of f0
 
 
 class Sampled:
@@ -45,25 +51,28 @@ class Sampled:
         return float(steps.max()) if len(steps) else math.nan
 
     def centre(self) -> Worst | None:
-        if not self.centred:
-            return None
-        nearest = float(self.beta[np.abs(self.beta - CENTRE).argmin()])
-        return self.worst((nearest, nearest), None)
+        return self._highest(self._centre, self._bound[self._centre]) if self.centred else None
 
     def kp_band(self, max_vswr: float | None = None) -> Band | None:
-        centre = self.centre()
-        if centre is None or centre.vswr == math.inf:
+        if not self.centred:
             return None
-        limit = (max_vswr or centre.vswr) * (1 + 1e-9)
-        room = (limit - 1) / (limit + 1) - self._bound
-        middle = np.searchsorted(self.beta, centre.at)
-        if max_vswr is None and (room[max(middle - 1, 0) : middle + 2] <= 0).any():
-            return None  # it rises straight from f0
-        for low, high in _runs(self.beta, room):
-            if low <= centre.at <= high:
+        limit = (max_vswr - 1) / (max_vswr + 1) if max_vswr else self._central_peak()
+        for low, high in _runs(self.beta, limit * (1 + 1e-9) - self._bound):
+            if low <= CENTRE <= high:
                 unknown_below, unknown_above = 0 < low == self.beta[0], high == self.beta[-1]
                 return math.nan if unknown_below else low, math.nan if unknown_above else high
         return None
+
+    @property
+    def _centre(self) -> Array:
+        return np.array([np.abs(self.beta - CENTRE).argmin()])
+
+    def _central_peak(self) -> float:
+        """The bound's peak near f0, off which loss and noise move it; 0 if there is none."""
+        width = next((high - low for low, high in self.passbands if low <= CENTRE <= high), 0.0)
+        near = self._bound[np.abs(self.beta - CENTRE) <= _NEAR_CENTRE * width]
+        peak = float(near.max(initial=0.0))
+        return peak if len(near) and max(near[0], near[-1]) < peak < 1 else 0.0
 
     def inside(self, band: Band) -> Array:
         """The indices of the samples in a band."""
@@ -75,12 +84,36 @@ class Sampled:
         return index
 
     def worst(self, band: Band, count: int | None) -> Worst:
-        beta = self.beta[self.inside(band)]
-        curves = self.curves(beta, count)
-        vswr = curves["vswr"]()
-        return Worst(
-            float(curves["loss_db"]().max()), float(vswr.max()), float(beta[vswr.argmax()])
-        )
+        index = self.inside(band)
+        if count is None:
+            return self._highest(index, self._tightened(index))
+        curves = cascade_curves(self.chain.at(index).cascade(count))
+        vswr, at = curves["vswr"](), self.beta[index]
+        return Worst(float(curves["loss_db"]().max()), float(vswr.max()), float(at[vswr.argmax()]))
+
+    def _highest(self, index: Array, bound: Array) -> Worst:
+        loss, at = loss_bound(self.chain.at(index), bound), self.beta[index]
+        return Worst(float(loss.max()), float(vswr_of(bound).max()), float(at[bound.argmax()]))
+
+    def _tightened(self, index: Array) -> Array:
+        """The bound, lowered where it is highest by trying the first counts one by one.
+
+        It is loose for the first few cells, in a stop band most of all, and closes in on what
+        an endless cascade reflects as they are taken off.
+        """
+        chain, bound = self.chain.at(index), self._bound[index]
+        reached = np.max([np.abs(each.s11) for each in (*chain.short, chain.cascade(1))], axis=0)
+        cells = work = 1
+        while work < 16 * _BLOCK:
+            loose = ((bound > reached.max() * (1 + 1e-12)) & ~chain.transparent).nonzero()[0]
+            if not len(loose):
+                break
+            part, tried = chain.at(loose), _next_counts(cells, len(loose))
+            found = np.nan_to_num(part.reflections(tried[:, None]), nan=1.0).max(axis=0)
+            reached[loose] = np.maximum(reached[loose], np.minimum(found, 1.0))
+            cells, work = cells + len(tried), work + len(tried) * len(loose)
+            bound[loose] = np.maximum(reached[loose], part.reflection_bound(cells))
+        return bound
 
     def safe_count(self, band: Band, max_vswr: float) -> float:
         limit = (max_vswr - 1) / (max_vswr + 1) * (1 + 1e-10)
@@ -89,51 +122,49 @@ class Sampled:
             if (np.abs(short.s11) > limit).any():
                 return count
         cells = 1
-        while cells < _LONGEST:
+        while cells < LOSSY_SAFE_COUNT:
             doubtful = (chain.reflection_bound(cells) > limit).nonzero()[0]
             if not len(doubtful):
                 return math.inf
             chain = chain.at(doubtful)
-            tried = np.arange(cells, cells + min(4 * cells, 1 + 2**18 // len(doubtful)))
+            tried = _next_counts(cells, len(doubtful))
             suspects = tried[~(chain.reflections(tried[:, None]) <= limit).all(axis=1)]
             for count in (suspects + len(chain.short)).tolist():
                 if (np.abs(chain.cascade(count).s11) > limit).any():
                     return count - 1
             cells += len(tried)
-        return _LONGEST
+        return LOSSY_SAFE_COUNT
 
     def chain_at(self, beta: Array) -> Chain:
         """The section at frequencies that are among its samples."""
         return self.chain.at(np.searchsorted(self.beta, beta))
 
-    def bound_at(self, beta: Array, chain: Chain) -> Array:
-        return self._bound[np.searchsorted(self.beta, beta)]
-
     def neighbours(self, beta: Array) -> tuple[Array, Array]:
         """The frequencies on either side, between which a slope is taken."""
         index = np.searchsorted(self.beta, beta)
-        return self.beta[np.maximum(index - 1, 0)], self.beta[
-            np.minimum(index + 1, len(self.beta) - 1)
-        ]
+        return self.beta.take(index - 1, mode="clip"), self.beta.take(index + 1, mode="clip")
 
     @cached_property
     def _bound(self) -> Array:
-        return cascade_bound(self.chain)
+        """|S11| that no cascade exceeds. At an exactly closed gap its neighbours give the limit."""
+        bound = self.chain.bound()
+        beside = np.pad(bound, 1, mode="edge")
+        return np.where(self.chain.transparent, np.maximum(beside[:-2], beside[2:]), bound)
 
     def curves(self, beta: Array, count: int | None) -> Curves:
         chain = self.chain_at(beta)
-        curves = _cell_curves(chain, self.z0)
-        curves["envelope_vswr"] = lambda: _vswr(self.bound_at(beta, chain))
-        curves["envelope_loss_db"] = lambda: _loss_bound(chain, self.bound_at(beta, chain))
+
+        def bound() -> Array:
+            limit = chain.transparent | (beta == 0)
+            return np.where(limit, np.interp(beta, self.beta, self._bound), chain.bound())
+
+        envelope = envelope_curves(chain, bound)
+        curves = cell_curves(chain, self.z0)
+        curves |= {f"envelope_{name}": curve for name, curve in envelope.items()}
         if count is None:
-            curves["vswr"], curves["loss_db"] = curves["envelope_vswr"], curves["envelope_loss_db"]
-            curves["return_loss_db"] = lambda: _decibels(self.bound_at(beta, chain))
-            return curves
-        return (
-            curves
-            | _cascade_curves(chain.cascade(count))
-            | {"phase_slope": lambda: self._phase_slope(beta, count)}
-        )
+            return curves | envelope
+        curves["phase_slope"] = lambda: self._phase_slope(beta, count)
+        return curves | cascade_curves(chain.cascade(count))
 
     @np.errstate(invalid="ignore")
     def _phase_slope(self, beta: Array, count: int) -> Array:
@@ -142,67 +173,8 @@ class Sampled:
         return (early - late) / (above - below)
 
 
-def _cascade_curves(whole: TwoPort) -> dict[str, Callable[[], Array]]:
-    return {
-        "loss_db": lambda: -DB_PER_NEPER * whole.log21.real,
-        "vswr": lambda: _vswr(np.abs(whole.s11)),
-        "return_loss_db": lambda: _decibels(np.abs(whole.s11)),
-        "s11": lambda: whole.s11,
-        "s21": lambda: np.exp(whole.log21),
-        "s12": lambda: np.exp(whole.log12),
-        "s22": lambda: whole.s22,
-        "phase_deg": lambda: np.degrees(whole.log21.imag),
-    }
-
-
-def _cell_curves(chain: Chain, z0: float) -> dict[str, Callable[[], Array]]:
-    """a11 is the real part of (A + D)/2; a12 and a21 are the imaginary parts of B and C."""
-    cell, one = chain.cell, chain.cascade(1)
-    (a, _, _), (_, b, c) = cell.abcd_numerators(), one.abcd_numerators()
-
-    @np.errstate(all="ignore")
-    def entry(numerator: Array, of: TwoPort = one) -> Array:
-        return 0.5 * numerator * np.exp(-0.5 * (of.log21 + of.log12))
-
-    @np.errstate(all="ignore")
-    def bloch_impedance() -> Array:
-        defined = (chain.openness > 0) & ~chain.transparent
-        return np.where(defined, z0 * np.sqrt(np.abs(b / c)), np.nan)
-
-    return {
-        "a11": lambda: entry(a, cell).real,
-        "a12_ohm": lambda: entry(b).imag * z0,
-        "a21_siemens": lambda: entry(c).imag / z0,
-        "bloch_z_ohm": bloch_impedance,
-        "bloch_phase_deg": lambda: np.degrees(chain.bloch[2].imag),
-        "bloch_loss_db": lambda: DB_PER_NEPER * chain.bloch[2].real,
-    }
-
-
-def cascade_bound(chain: Chain) -> Array:
-    """|S11| that no cascade exceeds. At an exactly closed gap, its neighbours give the limit."""
-    bound = chain.reflection_bound()
-    for short in chain.short:
-        bound = np.maximum(bound, np.abs(short.s11))
-    beside = np.pad(bound, 1, mode="edge")
-    return np.where(chain.transparent, np.maximum(beside[:-2], beside[2:]), bound)
-
-
-@np.errstate(divide="ignore")
-def _loss_bound(chain: Chain, reflection: Array) -> Array:
-    """Dissipation grows with every section, so only a lossless cell has a bound on loss."""
-    mismatch_loss = -10 * np.log10(np.maximum(1 - reflection**2, 0.0))
-    return np.where(np.abs(chain.bloch[2].real) < _LOSSLESS, mismatch_loss, np.inf)
-
-
-@np.errstate(divide="ignore")
-def _vswr(reflection: Array) -> Array:
-    return (1 + reflection) / np.maximum(1 - reflection, 0.0)
-
-
-@np.errstate(divide="ignore")
-def _decibels(reflection: Array) -> Array:
-    return -20 * np.log10(reflection)
+def _next_counts(first: int, samples: int) -> Array:
+    return np.arange(first, first + min(4 * first, 1 + _BLOCK // samples))
 
 
 def _runs(beta: Array, value: Array) -> list[Band]:

@@ -167,8 +167,14 @@ class Chain:
         w = np.exp(-2 * cells * gamma.real) * np.exp(-2j * cells * gamma.imag)
         return np.abs((a + b * w) / (c + d * w))
 
+    def bound(self) -> Array:
+        """An upper bound on |S11| for every count."""
+        return np.max(
+            [self.reflection_bound(1), *(np.abs(each.s11) for each in self.short)], axis=0
+        )
+
     @np.errstate(divide="ignore", invalid="ignore")
-    def reflection_bound(self, cells: int = 1) -> Array:
+    def reflection_bound(self, cells: int) -> Array:
         """An upper bound on |S11| with `cells` cells or more, if the cell is passive."""
         a, b, c, d = self._moebius
         r = np.exp(-2 * cells * np.maximum(self.bloch[2].real, 0.0))

@@ -13,6 +13,7 @@ import math
 
 import numpy as np
 
+from stubcalc import rounding
 from stubcalc.core.elements import Ladder, Line, Part, Stub
 from stubcalc.core.sections import mirrored
 from stubcalc.core.types import Array
@@ -40,8 +41,9 @@ def half_filter(
     if not bounds.hold(z) and spacing == 90 and stubs > 2:
         z = _rescaled(z, bounds)
     if not bounds.hold(z):
+        nearest = Bounds(rounding.down(z.min() * (1 - 1e-6)), rounding.up(z.max() * (1 + 1e-6)))
         raise UnreachableError(
-            f"this filter does not fit {bounds}: the nearest takes {Bounds(z.min(), z.max())}. "
+            f"this filter does not fit {bounds}: the nearest takes {nearest}. "
             "A narrower band lowers the stubs' impedance, and a wider one raises it"
         )
     return z

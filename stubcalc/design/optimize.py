@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +14,14 @@ from stubcalc.core import mismatch
 from stubcalc.core.elements import Ladder
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.response import Response, respond
-from stubcalc.core.types import Array, Band
+from stubcalc.core.types import CENTRE, Array, Band
 from stubcalc.design.bounds import Bounds
 from stubcalc.design.minimax import Landscape, descend_cascade, descend_envelope
 from stubcalc.design.variables import Variable
 from stubcalc.design.varied import respond_varied, rounded, with_values
 
 _EXTRA_STARTS = 4
+_PHASE_SLACK = 1e-4  # degrees
 _MANY = 20  # from this count up, the design that is best for any count is a candidate too
 
 
@@ -35,7 +37,8 @@ class Outcome(NamedTuple):
 
     values: tuple[float, ...]
     vswr: float
-    rejection_db: float
+    losses_db: tuple[float, ...]  # at each floor
+    phase: float  # of S21 at f0, in degrees
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ class Search:
     count: int | None
     variables: Sequence[Variable]
     bounds: Sequence[Bounds]
-    rejection: Rejection | None = None
+    floors: Sequence[Rejection] = ()
+    hold_phase: bool = False  # at f0, as the start has it
 
     def by_label(self, values: Sequence[float]) -> dict[str, float]:
         pairs = zip(self.variables, values, strict=True)
@@ -59,31 +63,39 @@ class Search:
 
     def judge(self, values: Sequence[float]) -> Outcome:
         model = Ideal(self.variant(values), self.z0, self.band)
-        loss = math.inf
-        if self.rejection:
-            loss = float(
-                model.curves(np.array([self.rejection.beta]), self.count or 1)["loss_db"]()[0]
-            )
-        return Outcome(tuple(values), model.worst(self.band, self.count).vswr, loss)
+        curves = model.curves(self._watched, self.count or 1)
+        losses, phase = curves["loss_db"]()[1:].tolist(), float(curves["phase_deg"]()[0])
+        return Outcome(tuple(values), model.worst(self.band, self.count).vswr, tuple(losses), phase)
 
-    def rejects(self, outcome: Outcome) -> bool:
-        return self.rejection is None or outcome.rejection_db >= self.rejection.loss_db
+    @cached_property
+    def start(self) -> Outcome:
+        return self.judge([variable.start for variable in self.variables])
+
+    def shortfall(self, outcome: Outcome) -> float:
+        """The decibels of rejection and the degrees of phase that an outcome misses by, summed."""
+        pairs = zip(self.floors, outcome.losses_db, strict=True)
+        drift = abs(outcome.phase - self.start.phase) - 2 * _PHASE_SLACK if self.hold_phase else 0.0
+        return max(drift, 0.0) + sum(max(floor.loss_db - loss, 0.0) for floor, loss in pairs)
 
     def best(self) -> Outcome:
         """The best outcome within the bounds; the start itself, clipped, if none is better.
 
-        If none meets the floor on rejection, the one that comes nearest.
+        If each has a shortfall, the one with the least.
         """
-        start = np.array([variable.start for variable in self.variables])
+        start = np.array(self.start.values)
         best = self.judge(self._clipped(start))
         for x in self._descents(start):
             outcome = self.judge(self._clipped(start * np.exp(x)))
-            if self.rejects(outcome) and self.rejects(best):
-                better = outcome.vswr < best.vswr * (1 - 1e-6)
-            else:
-                better = outcome.rejection_db > best.rejection_db
-            best = outcome if better else best
+            if (self.shortfall(outcome), outcome.vswr * (1 + 1e-6)) < (
+                self.shortfall(best),
+                best.vswr,
+            ):
+                best = outcome
         return best
+
+    @cached_property
+    def _watched(self) -> Array:
+        return np.array([CENTRE, *(floor.beta for floor in self.floors)])
 
     def _clipped(self, values: Array) -> list[float]:
         """Rounded as it will be written, and exactly on a bound that it has reached."""
@@ -120,8 +132,13 @@ class Search:
         return respond_varied(self.section, beta, self.z0, factors)
 
     def _floor(self, rows: Array) -> Array:
-        if self.rejection is None:
+        if not (self.floors or self.hold_phase):
             return rows[:, :0]
-        nu = self._respond(rows, np.array([self.rejection.beta])).cascade(self.count or 1).mismatch
-        loss = np.minimum(mismatch.loss_db(nu), 1e3 * self.rejection.loss_db)
-        return loss / self.rejection.loss_db - (1 + 1e-7)
+        whole = self._respond(rows, self._watched).cascade(self.count or 1)
+        wanted = np.array([floor.loss_db for floor in self.floors])
+        rejection = np.minimum(mismatch.loss_db(whole.mismatch[:, 1:]) / wanted, 1e3) - (1 + 1e-7)
+        if not self.hold_phase:
+            return rejection
+        drift = np.angle(whole.scattering()[1][:, :1] * np.exp(-1j * np.radians(self.start.phase)))
+        slack = np.radians(_PHASE_SLACK)
+        return np.hstack([rejection, slack + drift, slack - drift])

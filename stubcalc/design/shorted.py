@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from stubcalc import rounding
 from stubcalc.core import kp
 from stubcalc.core.types import Array
 from stubcalc.design.bounds import Bounds
@@ -35,8 +36,12 @@ def impedances(
     if reached > target:
         edges = np.linspace(low, 90, 200)[1:-1]
         edge = next((edge for edge in edges if best(works, edge)[1] <= target), None)
-        band = f"; at VSWR {max_vswr:g} K_П reaches {kp.ratio(edge):.3g}" if edge else ""
-        vswr = f"the best VSWR over this band is {reached:.4g}"
+        band = (
+            f"; at VSWR {max_vswr:g} K_П reaches {rounding.down(float(kp.ratio(edge)), 3):g}"
+            if edge
+            else ""
+        )
+        vswr = f"the best VSWR over this band is {rounding.up(reached * (1 + _MARGIN)):g}"
         raise UnreachableError(
             f"this needs rho1 = {rho1:.5g} and rho2 = {rho2:.5g} Ω. With {bounds}, "
             f"{vswr if reached < np.inf else 'the pass band cannot cover this band'}{band}"

@@ -100,7 +100,11 @@ def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
     """A copy with values replaced. A key is a dotted path, or a name that has only one home."""
     for key, value in overrides.items():
         path = key_path(key)
-        if path[-1] not in ("title", "use") and isinstance(value, str) and _PLAIN.fullmatch(value):
+        if (
+            path[-1] not in ("title", "use", "count")
+            and isinstance(value, str)
+            and _PLAIN.fullmatch(value)
+        ):
             value = float(value) if "." in value else int(value)  # to be written back as a number
         with located(one_line(".".join(path))[:80]):
             document = _replaced(document, path, value)
@@ -190,6 +194,7 @@ def _mendings(line: str) -> Iterator[tuple[str, str]]:
             line,
         ),
     )
+    yield "keys are spelt in Latin letters", line.replace("ρ", "rho")
     yield "TOML takes straight quotes", re.sub("[“”„«»]", '"', re.sub("[‘’]", "'", line))
     yield (
         "it holds a non-breaking or invisible space",

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from stubcalc import limits
-from stubcalc.core.elements import Ladder
-from stubcalc.errors import InputError, located, shown, suggest
+from stubcalc.core.elements import Ladder, Line, leaves
+from stubcalc.errors import InputError, located, shown, suggest, warn
 from stubcalc.formats import bundled, units
 from stubcalc.formats.document import (
     SPEC_KEYS,
@@ -54,7 +54,7 @@ def load(
         )
         if is_data or (suffix(name) != ".toml" and _looks_like_touchstone(text)):
             return _measured(name, text, overridden({}, overrides or {}), model, symmetric)
-        return _from_text(name, text, overrides, model)
+        return _units_checked(from_text(name, text, overrides, model))
 
 
 def loads(
@@ -66,7 +66,7 @@ def loads(
 ) -> Preset:
     """Read a preset from TOML text, calling it `name`. The other arguments are as for `load`."""
     with located(name):
-        return _from_text(name, text, overrides, model)
+        return _units_checked(from_text(name, text, overrides, model))
 
 
 def _from_document(name: str, document: Document, model: str | None = None) -> Preset:
@@ -94,8 +94,18 @@ def _from_document(name: str, document: Document, model: str | None = None) -> P
     return _assembled(name, root, reader.section, z0, f0, f0, model, substrate, reader.drawn)
 
 
-def _from_text(
-    name: str, text: str, overrides: Mapping[str, object] | None, model: str | None
+def _units_checked(preset: Preset) -> Preset:
+    ohms = [leaf.z for leaf, _ in leaves(preset.ladder("a preset")) if isinstance(leaf, Line)]
+    if ohms and preset.z0 >= 10 and min(ohms) < 2.5 and max(ohms) < 20:
+        warn(
+            f"{display_name(preset.name)}: the impedances look normalised, but z0 is "
+            f"{preset.z0:g} Ω; did you mean z0 = 1?"
+        )
+    return preset
+
+
+def from_text(
+    name: str, text: str, overrides: Mapping[str, object] | None = None, model: str | None = None
 ) -> Preset:
     if len(text) > limits.PRESET_BYTES:
         raise too_large(limits.PRESET_BYTES)

@@ -15,7 +15,7 @@ import numpy as np
 from stubcalc import limits
 from stubcalc.core import kp
 from stubcalc.core.types import Array
-from stubcalc.errors import InputError, located, shown
+from stubcalc.errors import InputError, located, shown, warn
 from stubcalc.formats import units
 from stubcalc.formats.document import choice
 from stubcalc.formats.text import read_lines
@@ -44,6 +44,10 @@ def value_list(text: str) -> Values:
             raise InputError(
                 f"must be above 0; with decimal commas write 0,6;0,7, got {shown(text)}"
             )
+        if (split := re.fullmatch(r"(\d{2,}),(\d)", text.strip())) and int(split[2]) * 4 < int(
+            split[1]
+        ):
+            warn(f"{text} is read as two values; for one, write {split[1]}.{split[2]}")
         values = np.array(
             [_impedance(item, True) for item in items if item.strip() or len(items) == 1]
         )
@@ -91,7 +95,9 @@ def _rows(lines: Iterator[str], default_type: int) -> Iterator[tuple[int, float,
     skipped, delimiter, names = _find_header(head)
     first, second = names.index("rho1"), names.index("rho2")
     kind = names.index("type") if "type" in names else None
-    types = {"": default_type}
+    types, marks = {"": default_type}, _DecimalMarks()
+    if "z0" in names:
+        warn("the column z0 is ignored: impedances are normalised unless --z0 is given")
     reader = _reader(chain(head[skipped:], lines), delimiter)
     try:
         for cells in reader:
@@ -107,6 +113,8 @@ def _rows(lines: Iterator[str], default_type: int) -> Iterator[tuple[int, float,
                 if not "".join(cells).strip() or list(map(_column_name, cells)) == names:
                     continue
                 rho1, rho2 = (_cell(cells[i], names[i], delimiter) for i in (first, second))
+            if delimiter != ",":
+                marks.see(cells[first], cells[second])
             written = "" if kind is None else cells[kind].strip()
             if written not in types:
                 with located("type"):
@@ -116,6 +124,24 @@ def _rows(lines: Iterator[str], default_type: int) -> Iterator[tuple[int, float,
             yield types[written], rho1, rho2
     except (InputError, csv.Error) as error:
         raise InputError(f"line {skipped + reader.line_num}: {error}") from None
+
+
+class _DecimalMarks:
+    """Where both marks appear in one file, 1,200 or 1.200 could be twelve hundred."""
+
+    def __init__(self) -> None:
+        self.seen: set[str] = set()
+        self.doubtful = ""
+
+    def see(self, *cells: str) -> None:
+        for cell in cells:
+            self.seen.update(mark for mark in ".," if mark in cell)
+            if not self.doubtful and (match := re.match(r"\s*([1-9][.,]\d{3})(?!\d)", cell)):
+                self.doubtful = match[1]
+        if self.doubtful and len(self.seen) > 1:
+            raise InputError(
+                f"both points and commas are used, so {self.doubtful} is ambiguous: use one mark"
+            )
 
 
 def _reader(lines: Iterator[str], delimiter: str) -> Any:

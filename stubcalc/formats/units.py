@@ -98,6 +98,8 @@ def vswr(value: object) -> float:
 def whole(value: object, highest: int, lowest: int = 1) -> int:
     """A whole number within limits."""
     text = value.replace("_", "") if isinstance(value, str) else value
+    if isinstance(text, str) and re.fullmatch(r"\d{1,3}([.,]\d{3})+", text.strip()):
+        raise InputError(f"write a whole number without separators, got {shown(value)}")
     number = parse(text, Quantity("4", {"": 1.0}, math.inf))
     if number != int(number) or number < lowest:
         raise InputError(f"must be a whole number from {lowest} up, got {shown(value)}")

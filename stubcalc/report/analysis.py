@@ -9,7 +9,7 @@ from stubcalc.formats.preset import Preset, display_name
 from stubcalc.report import words
 from stubcalc.report.band_bar import band_bar, in_order
 from stubcalc.report.page import Grid, Page, Text
-from stubcalc.report.verdict import band_of, unit_of, verdict
+from stubcalc.report.verdict import band_of, place_of, unit_of, verdict
 from stubcalc.study.analysis import Row
 
 _MOST_BANDS = 24
@@ -54,7 +54,7 @@ def cascade_page(preset: Preset, rows: list[Row]) -> Page:
     first, unit = rows[0], "hz" if preset.axis_hz else "deg"
     band = words.span(band_of(first, "band", unit) or [], unit)
     if first["envelope_vswr"] < math.inf:
-        lead = f"Over {band} no cascade exceeds VSWR {words.number(first['envelope_vswr'])}."
+        lead = f"Over {band} no cascade exceeds VSWR {words.bound(first['envelope_vswr'])}."
     else:
         lead = f"Over {band} the VSWR has no bound: a stop band lies in it."
     columns = {
@@ -79,7 +79,10 @@ def _bands(row: Row) -> Grid:
     known = [unit for unit in ("deg", "hz") if row[f"passbands_{unit}"] is not None]
     listed = zip(*(in_order(row, unit) for unit in known), strict=True)
     rows = [
-        [each[0][1], *(words.span(band, unit) for (band, _), unit in zip(each, known, strict=True))]
+        [
+            each[0][1],
+            *(place_of(row, band, unit) for (band, _), unit in zip(each, known, strict=True)),
+        ]
         for each in listed
     ]
     if len(rows) > _MOST_BANDS:

@@ -22,6 +22,8 @@ def layout_page(
         f"({preset.z0:g} Ω). Lengths run between the edges of junctions, and to a via's centre."
     )
     lead = f"Overall size {x1 - x0:.2f} × {y1 - y0:.2f} mm for {words.sections(preset.count)}."
+    if art.vswr:
+        lead += f" Worst VSWR in band: {words.beside_limit(art.vswr, preset.max_vswr)}."
     page: list[Text | Grid] = [Text(lead, "bold"), Text(board), Text(), layout_grid(art.rows)]
 
     def moved(edge: float | None, ideal: float) -> str:
@@ -29,7 +31,8 @@ def layout_page(
 
     rows = [
         [
-            words.quantity(each.ideal * f0 / CENTRE, "Hz"),
+            words.quantity(each.ideal * f0 / CENTRE, "Hz")
+            + ("" if each.in_range else " (past the models' range)"),
             moved(each.corrected, each.ideal),
             moved(each.uncorrected, each.ideal),
         ]

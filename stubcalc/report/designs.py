@@ -32,7 +32,7 @@ def filter_page(design: Design) -> Page:
     if row["safe_count"] == math.inf:
         safety = "Safe to cascade: no count exceeds that ripple."
     elif row["envelope_vswr"] < math.inf:
-        safety = f"Cascades ripple more, but never past VSWR {words.number(row['envelope_vswr'])}."
+        safety = f"Cascades ripple more, but never past VSWR {words.bound(row['envelope_vswr'])}."
     else:
         safety = "Not safe to cascade: the VSWR grows without bound. Try stubcalc optimize -n any."
     return [verdict(row), Text(f"{ripple} {safety}"), Text(), _parts(design)]
@@ -67,12 +67,18 @@ def optimize_page(result: Optimized) -> Page:
         )
         hit += [f"{variable.labels[0]} ({end})"] * bool(end)
     rows.append(["Worst VSWR", words.number(before.vswr, 6), words.number(after.vswr, 6), "", ""])
-    if search.rejection:
-        losses = (f"{words.number(each.rejection_db)} dB" for each in (before, after))
-        rows.append(["Rejection", *losses, f"≥ {search.rejection.loss_db:g} dB", ""])
+    for floor, *losses in zip(search.floors, before.losses_db, after.losses_db, strict=True):
+        place = words.band((floor.beta, floor.beta), result.design.preset)
+        figures = (f"{words.number(loss)} dB" for loss in losses)
+        rows.append([f"Loss at {place}", *figures, f"≥ {floor.loss_db:g} dB", ""])
+    notes = [f"Bounds hit: {', '.join(hit)}." if hit else "No bound was hit."]
+    if search.hold_phase:
+        notes.append("The phase at f0 is held.")
+    elif not search.floors:
+        notes.append("Rejection was not held: see --reject.")
     return [
         verdict(result.design.row),
-        Text(f"Bounds hit: {', '.join(hit)}." if hit else "No bound was hit."),
+        Text(" ".join(notes)),
         Text(),
         Grid(
             [words.sections(search.count).capitalize(), "Before", "After", "Bounds", "Hit"],

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from stubcalc.board.strip import DrawnLine
 from stubcalc.core.elements import Element, Line, Lumped, flatten
 from stubcalc.core.merge import is_shunt
 from stubcalc.report import words
@@ -67,6 +68,8 @@ def text_schematic(chain: Sequence[Element], f0: float | None) -> str:
 
 
 def _line_label(line: Line) -> tuple[str, str]:
+    if isinstance(line, DrawnLine):
+        return f"W {words.number(line.width * 1e3)} mm", f"L {words.number(line.run * 1e3)} mm"
     return f"{words.number(line.z)} Ω", f"{words.number(line.length)}°"
 
 

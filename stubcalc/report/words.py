@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from stubcalc import rounding
 from stubcalc.core.types import CENTRE
 from stubcalc.formats.preset import Preset, display_name
 from stubcalc.formats.text import one_line
@@ -32,6 +33,11 @@ def fixed(value: float | None, places: int = 3) -> str:
     if value is None or not abs(value) < 1e6:
         return number(value)
     return f"{round(value, places) + 0.0:.{places}f}"
+
+
+def bound(value: float) -> str:
+    """An upper bound, rounded so that it stays one."""
+    return number(rounding.up(value))
 
 
 def beside_limit(vswr: float, limit: float | None) -> str:

@@ -10,17 +10,6 @@ from stubcalc.study.models import caution
 LONGEST_OPEN_LINE = 25.0  # degrees (Petrov, 2014)
 
 
-def check_units(preset: Preset) -> None:
-    if not isinstance(preset.section, Ladder):
-        return
-    ohms = [leaf.z for leaf, _ in leaves(preset.section) if isinstance(leaf, Line)]
-    if ohms and preset.z0 >= 10 and min(ohms) < 2.5 and max(ohms) < 20:
-        caution(
-            preset,
-            f"the impedances look normalised, but z0 is {preset.z0:g} Ω; did you mean z0 = 1?",
-        )
-
-
 def check_open_lines(preset: Preset, band: Band | None) -> None:
     """Only `tee-open` and `pi-open` have a len1."""
     if not isinstance(preset.section, Ladder):

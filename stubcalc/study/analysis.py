@@ -17,6 +17,7 @@ from stubcalc.study.models import caution, judged_band, model_of, required_band
 
 Row: TypeAlias = dict[str, Any]
 
+_FEW_SAMPLES = 20
 DEFAULT_LIMIT = 2.0  # the VSWR under which a stop band is hidden, if the spec names none
 
 
@@ -24,7 +25,6 @@ def analyze(preset: Preset) -> Row:
     """One row of `stubcalc analyze`. Undefined values are None, and unbounded ones infinite."""
     model = model_of(preset)
     band, limit = judged_band(preset, model), preset.max_vswr
-    advice.check_units(preset)
     advice.check_open_lines(preset, band)
     if limit and not band:
         caution(preset, "max_vswr is not judged: there is no band and no K_П band; pass --band")
@@ -60,7 +60,6 @@ def cascade(preset: Preset, counts: Iterable[int | str] | None = None) -> list[R
         numbers = [preset.count] if counts is None else [units.count(count) for count in counts]
         if len(numbers) > limits.COUNTS:
             raise InputError(f"more than the limit of {limits.COUNTS:,} counts")
-    advice.check_units(preset)
     model = model_of(preset)
     band = required_band(preset, model)
     envelope = _figures("envelope_", model.worst(band, None))
@@ -122,8 +121,16 @@ def _sampling(preset: Preset, model: Model, band: Band | None) -> Row:
     from stubcalc.core.sampled import Sampled
 
     assert isinstance(model, Sampled)
-    attenuation = model.curves(model.beta[model.inside(band)], 1)["bloch_loss_db"]()
-    step = _hertz(model.resolution(band), preset)
+    beta, step = model.beta[model.inside(band)], _hertz(model.resolution(band), preset)
+    if preset.model == "touchstone" and len(beta) < _FEW_SAMPLES:
+        ends = " to ".join(
+            dict.fromkeys(f"{(_hertz(at, preset) or 0) / 1e9:.6g}" for at in beta[[0, -1]])
+        )
+        caution(
+            preset,
+            f"the band is judged only at {len(beta)} of its samples ({ends} GHz)",
+        )
+    attenuation = model.curves(beta, 1)["bloch_loss_db"]()
     return {"bloch_loss_db": _defined(float(attenuation.max())), "resolution_hz": step}
 
 

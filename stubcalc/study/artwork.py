@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from stubcalc.board.checks import doubts
+from stubcalc import rounding
+from stubcalc.board.checks import doubts, out_of_range
 from stubcalc.board.copper import Copper
 from stubcalc.board.etched import Etched
 from stubcalc.board.layout import Branch, Node, Piece, Track
-from stubcalc.core.elements import Lumped
+from stubcalc.core.elements import Ladder, Lumped
 from stubcalc.core.ideal import Ideal
-from stubcalc.core.types import CENTRE
+from stubcalc.core.types import CENTRE, Band, meets
 from stubcalc.formats.preset import Preset
-from stubcalc.study import advice
 from stubcalc.study.analysis import Row
-from stubcalc.study.models import board_of, caution, top_hertz
+from stubcalc.study.models import board_of, caution, ideal_kp_band, top_hertz
 from stubcalc.study.parts import part_row, whole_cascade
 
 _WIDE_GAP = 10.0  # degrees: a narrower stop band does not end the pass band
@@ -26,6 +26,7 @@ class Artwork(NamedTuple):
     rows: list[Row]
     copper: Copper
     feed_width: float
+    vswr: float | None  # the etched cascade's worst over the spec's band
 
 
 class EdgeShift(NamedTuple):
@@ -34,45 +35,56 @@ class EdgeShift(NamedTuple):
     ideal: float
     corrected: float | None
     uncorrected: float | None
+    in_range: bool  # whether the models hold there
 
 
 def artwork(preset: Preset) -> Artwork:
-    advice.check_units(preset)
     whole = whole_cascade(preset, "a layout")
     board = board_of(preset)
     pieces = board.lay_out(whole)
     for doubt in doubts(board, pieces, top_hertz(preset)):
         caution(preset, doubt)
-    return Artwork(list(_rows(pieces, board.f0, "")), Copper(board, pieces), board.feed_width)
+    vswr = None
+    if band := preset.band or ideal_kp_band(preset):
+        etched = Etched(board, preset.ladder("a layout"), band[1], band)
+        vswr = etched.worst(band, preset.count).vswr
+        if preset.max_vswr and not meets(vswr, preset.max_vswr):
+            caution(
+                preset,
+                f"etched, its VSWR is {rounding.up(vswr):g}, over the spec's {preset.max_vswr:g}",
+            )
+    rows = list(_rows(pieces, board.f0, ""))
+    return Artwork(rows, Copper(board, pieces), board.feed_width, vswr)
 
 
 def edge_shifts(preset: Preset) -> list[EdgeShift]:
     """Where the nearest wide stop bands below and above f0 begin: as designed, and as etched."""
     section = preset.ladder("a layout")
-    gaps = [
-        gap
-        for gap in Ideal(section, preset.z0, (0.0, _FARTHEST_EDGE)).stopbands
-        if gap[1] - gap[0] > _WIDE_GAP
-    ]
-    below, above = (
-        [gap for gap in gaps if gap[1] < CENTRE],
-        [gap for gap in gaps if gap[0] > CENTRE],
-    )
-    edges = [(gap[1], 1) for gap in below[-1:]] + [(gap[0], 0) for gap in above[:1]]
+    gaps = _wide(Ideal(section, preset.z0, (0.0, _FARTHEST_EDGE)).stopbands, _WIDE_GAP)
+    edges = [(gap[1], 1) for gap in gaps if gap[1] < CENTRE][-1:]
+    edges += [(gap[0], 0) for gap in gaps if gap[0] > CENTRE][:1]
     if not edges:
         return []
     top = max(edges[-1][0] + 4 * _WIDE_GAP, 2 * CENTRE)
+    board, plain = board_of(preset), board_of(preset, corrected=False)
     layouts = [
-        Etched(board_of(preset, corrected=each), section, top).stopbands for each in (True, False)
+        _wide(Etched(each, section, top).stopbands, _WIDE_GAP / 2) for each in (board, plain)
     ]
+    pieces = board.lay_out(Ladder((section,), 3))
 
-    def nearest(stopbands: list[tuple[float, float]], edge: float, side: int) -> float | None:
-        ends = [gap[side] for gap in stopbands if gap[1] - gap[0] > _WIDE_GAP / 2]
-        return min(ends, key=lambda end: abs(end - edge), default=None)
+    def shift(edge: float, side: int) -> EdgeShift:
+        near = ([gap[side] for gap in gaps if abs(gap[side] / edge - 1) < 0.4] for gaps in layouts)
+        corrected, uncorrected = (
+            min(ends, key=lambda at: abs(at - edge), default=None) for ends in near
+        )
+        in_range = not any(out_of_range(board, pieces, edge * board.f0 / CENTRE))
+        return EdgeShift(edge, corrected, uncorrected, in_range)
 
-    return [
-        EdgeShift(edge, *(nearest(each, edge, side) for each in layouts)) for edge, side in edges
-    ]
+    return [shift(edge, side) for edge, side in edges]
+
+
+def _wide(gaps: list[Band], width: float) -> list[Band]:
+    return [gap for gap in gaps if gap[1] - gap[0] > width]
 
 
 def _rows(path: Sequence[Piece], f0: float, prefix: str) -> Iterator[Row]:

@@ -11,7 +11,6 @@ from stubcalc.errors import InputError
 from stubcalc.formats.preset import Preset
 from stubcalc.formats.spice import subcircuit
 from stubcalc.formats.touchstone import Measured, touchstone_text
-from stubcalc.study import advice
 from stubcalc.study.parts import whole_cascade
 from stubcalc.study.sweeps import Sweep
 
@@ -44,7 +43,6 @@ def as_spice(preset: Preset, name: str) -> str:
             "a SPICE subcircuit holds ideal lines: pass --model ideal, or export Touchstone"
         )
     whole = whole_cascade(preset, "a SPICE subcircuit")
-    advice.check_units(preset)
     return subcircuit(merged(whole), preset.known_f0("an export"), name, _comments(preset))
 
 

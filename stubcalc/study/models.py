@@ -59,7 +59,8 @@ def judged_band(preset: Preset, model: Model) -> Band | None:
         return preset.band
     if preset.model == "touchstone":
         return shown_band(preset)
-    return ideal_kp_band(preset, model)
+    band = ideal_kp_band(preset, model) or model.kp_band()  # drawn copper is tuned only as etched
+    return None if band is None or math.isnan(sum(band)) else band
 
 
 def required_band(preset: Preset, model: Model) -> Band:

@@ -15,7 +15,6 @@ from stubcalc.errors import InputError, UnreachableError, located, shown, warn
 from stubcalc.formats import units
 from stubcalc.formats.document import overridden
 from stubcalc.formats.preset import Preset, refuse_long
-from stubcalc.study import advice
 from stubcalc.study.models import ideal_of, required_band
 from stubcalc.study.synthesis import Design, checked
 
@@ -30,7 +29,7 @@ class Optimized(NamedTuple):
 
 
 def optimize(
-    preset: Preset, vary: Sequence[str], ohms: Range, degrees: Range, reject: str | None
+    preset: Preset, vary: Sequence[str], ohms: Range, degrees: Range, reject: Sequence[str]
 ) -> Optimized:
     """By default impedances keep to an ordinary board, and lengths to half to twice the start."""
     section = preset.ladder("optimize")
@@ -38,7 +37,6 @@ def optimize(
         raise InputError(
             "optimize varies impedances and degrees, and this preset has drawn elements"
         )
-    advice.check_units(preset)
     band = required_band(preset, ideal_of(preset))
     chosen = variables(section, vary)
     if len(chosen) > limits.VARIABLES:
@@ -46,17 +44,19 @@ def optimize(
             f"{len(chosen)} variables are over the limit of {limits.VARIABLES}: see --vary"
         )
     bounds = [_bounds(each, degrees if each.is_length else ohms, preset.z0) for each in chosen]
-    search = Search(
-        section, preset.z0, band, preset.count, chosen, bounds, _rejection(reject, preset)
-    )
+    floors, hold_phase = [_rejection(text, preset) for text in reject], bool(preset.line_length)
+    search = Search(section, preset.z0, band, preset.count, chosen, bounds, floors, hold_phase)
     refuse_long(search.variant([each.high for each in bounds]), band[1])
 
-    before, after = search.judge([each.start for each in chosen]), search.best()
-    if not search.rejects(after):
+    before, after = search.start, search.best()
+    kept = " and ".join([*reject, *["the phase at f0 held"] * hold_phase])
+    if search.shortfall(after):
+        losses = "".join(f", {loss:.4g} dB" for loss in after.losses_db)
         raise UnreachableError(
-            f"{reject} is out of reach: the bounds allow about {after.rejection_db:.4g} dB"
+            f"a design with {kept} is out of reach within the bounds: the nearest has "
+            f"{abs(after.phase):.5g}° at f0{losses}"
         )
-    if after.vswr > before.vswr and search.rejects(before):
+    if after.vswr > before.vswr and not search.shortfall(before):
         if ohms == degrees == (None, None):
             warn(
                 "the start lies outside the default bounds and beats all within them, so it is kept"
@@ -72,7 +72,7 @@ def optimize(
     changes = search.by_label(after.values)
     spec = {} if preset.band else {"band": _text(band)}
     document = overridden(preset.document, changes | spec | {"count": preset.count or "any"})
-    return Optimized(checked(document), search, before, after)
+    return Optimized(checked(document, f" with {kept}" if kept else ""), search, before, after)
 
 
 def _bounds(variable: Variable, given: Range, z0: float) -> Bounds:
@@ -86,9 +86,7 @@ def _bounds(variable: Variable, given: Range, z0: float) -> Bounds:
     )
 
 
-def _rejection(text: str | None, preset: Preset) -> Rejection | None:
-    if text is None:
-        return None
+def _rejection(text: str, preset: Preset) -> Rejection:
     loss, at, frequency = text.partition("@")
     with located("--reject"):
         if not at:

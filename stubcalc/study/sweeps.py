@@ -16,7 +16,6 @@ from stubcalc.core.types import CENTRE, Array, Band
 from stubcalc.errors import InputError, located, shown, suggest
 from stubcalc.formats import units
 from stubcalc.formats.preset import Preset, with_band
-from stubcalc.study import advice
 from stubcalc.study.models import caution, ideal_of, model_of, shown_band
 
 Block: TypeAlias = dict[str, Array]
@@ -57,7 +56,6 @@ class Sweep:
     """A preset's curves over its band if `in_band`, and otherwise over all that is known."""
 
     def __init__(self, preset: Preset, in_band: bool) -> None:
-        advice.check_units(preset)
         self.preset, self.model = preset, model_of(preset)
         self.band: Band = preset.band if in_band and preset.band else shown_band(preset)
 

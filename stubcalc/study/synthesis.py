@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from stubcalc import rounding
 from stubcalc.core import mismatch
 from stubcalc.core.elements import Line, leaves
 from stubcalc.core.ideal import Ideal
@@ -16,7 +17,7 @@ from stubcalc.design.varied import rounded
 from stubcalc.errors import InputError, UnreachableError, located, warn
 from stubcalc.formats import units
 from stubcalc.formats.document import Document, dumps
-from stubcalc.formats.loading import loads
+from stubcalc.formats.loading import from_text
 from stubcalc.formats.preset import Preset
 from stubcalc.study.analysis import Row, analyze
 
@@ -39,14 +40,20 @@ class Brief:
     count: int | None
 
 
-def checked(document: Document) -> Design:
+def checked(document: Document, hindrance: str = "") -> Design:
     """Write a design, read it back, and refuse it if it misses its spec."""
     text = dumps(document)
-    preset = loads(text, name="the design")
+    try:
+        preset = from_text("the design", text)
+    except InputError as error:
+        raise UnreachableError(
+            f"the design is out of range ({error}); see --min-z and --max-z"
+        ) from None
     row = analyze(preset)
     if row["meets_spec"] is False:
         raise UnreachableError(
-            f"VSWR {preset.max_vswr:g} is out of reach: the best found is {row['cascade_vswr']:.6g}"
+            f"VSWR {preset.max_vswr:g} is out of reach{hindrance}: the best found is "
+            f"{rounding.up(row['cascade_vswr'], 5):g}, between ports of {preset.z0:g} Ω"
         )
     return Design(text, preset, row)
 
@@ -131,6 +138,10 @@ def line_equivalent(
     max_vswr: float | None,
 ) -> tuple[Design, LineReport]:
     """Open-stub sections of the impedances `rho` that stand in for a plain line."""
+    if brief.bounds.high <= plain.z:
+        raise UnreachableError(
+            f"open stubs only lower a line's impedance: --max-z must be above {plain.z:g} Ω"
+        )
     if not brief.bounds.hold(rho):
         best = brief.bounds.high if brief.bounds.high < math.inf else rho[0]
         raise UnreachableError(

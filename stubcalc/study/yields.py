@@ -17,7 +17,6 @@ from stubcalc.study.models import ideal_of, required_band
 def experiment_on(preset: Preset, z_tol: float, length_tol: float) -> Experiment:
     section = advice.ideal_ladder(preset, "tolerance")
     count = preset.definite_count("tolerance")
-    advice.check_units(preset)
     return Experiment(
         section, preset.z0, required_band(preset, ideal_of(preset)), count, z_tol, length_tol
     )

@@ -25,7 +25,7 @@ SHORTED_STUBS = [name for name in bundled.names() if name not in (*OPEN_STUBS, "
 
 @pytest.mark.parametrize("name", SHORTED_STUBS)
 def test_shorted_stub_band_edges_are_within_one_percent(name):
-    ideal, corrected, uncorrected = np.array(edge_shifts(stubcalc.load(name, BOARD))).T
+    ideal, corrected, uncorrected, _ = np.array(edge_shifts(stubcalc.load(name, BOARD))).T
     assert len(ideal) == 2
     assert abs(corrected / ideal - 1).max() < 0.01 < abs(uncorrected / ideal - 1).max()
 
@@ -36,7 +36,7 @@ def test_open_stub_band_edges_are_within_one_percent(name):
     preset = stubcalc.load(name, BOARD)
     etched = Etched(board_of(preset), preset.section, 360.0)
     assert etched.kp_band(2) == approx(ideal_of(preset).kp_band(2), rel=0.01)
-    ((ideal, corrected, uncorrected),) = edge_shifts(preset)
+    ((ideal, corrected, uncorrected, _),) = edge_shifts(preset)
     assert abs(corrected - ideal) < abs(uncorrected - ideal) / 5
 
 
@@ -105,6 +105,7 @@ def test_a_layout_typed_back_as_drawn_has_the_same_response(run, name):
     designed = run(f"sweep {name} -n 2 --model microstrip {sweep}").json
     for ours, expected in zip(run(f"sweep - {sweep}", drawn).json, designed, strict=True):
         assert ours == approx(expected, rel=1e-8)
+    assert f"W {rows[0]['width_mm']:.4g} mm" in run(f"cascade - --elements {FLAGS}", drawn).out
     assert [row["length_mm"] for row in run(f"layout - {FLAGS} --json", drawn).json] == approx(
         [row["length_mm"] for row in rows]
     )
@@ -154,6 +155,8 @@ def test_every_command_takes_the_model(run):
         ("combined-tee --set min_width=2mm", "stubs would touch: the gap is"),
         ("tee-short --f0 20GHz", "the via model is outside its range"),
         ("tee-short --f0 20GHz", "the T-junction model is outside its range"),
+        ("four-stub-chebyshev --f0 8GHz --max-vswr 1.35", "over the spec's 1.35"),
+        ("tee-short --set via_diameter=5mm", "the via is over twice as wide"),
         ("tee-short --set er=30", "the line model is outside its range"),
     ],
 )
@@ -166,7 +169,33 @@ def test_no_warning_without_cause(run, name):
     assert run(f"layout {name} {FLAGS}").err == ""
 
 
+def test_an_edge_past_the_models_range_is_marked(run):
+    assert "past the models' range" in run(f"layout pi-open {FLAGS} --f0 6GHz").out
+
+
+@pytest.mark.parametrize("board", [BOARD, LOSSLESS])
+def test_kp_survives_the_dip_that_loss_makes_at_a_closed_gap(board):
+    row = stubcalc.analyze(stubcalc.load("tee-short", board, model="microstrip"))
+    assert (row["kp"], row["centre_vswr"]) == approx((2.896, 1.3605), rel=0.025)
+
+
+def test_a_low_pass_is_not_failed_at_zero_hertz(run):
+    assert run(f"analyze tee-open {FLAGS} --model microstrip -n any --json").json[0]["meets_spec"]
+
+
+def test_air_with_a_loss_tangent():
+    losses = [
+        stubcalc.analyze(stubcalc.load("tee-short", BOARD | {"er": er}, model="microstrip"))[
+            "section_loss_db"
+        ]
+        for er in (1, 1.01)
+    ]
+    assert losses[0] == approx(losses[1], rel=0.02)
+
+
 def test_errors(refused):
+    assert ".svg or .dxf" in refused(f"layout tee-short {FLAGS} -o x.gbr")
+    assert "must be from 0 to 10 mm" in refused(f"layout tee-short {FLAGS} --set thickness=35mm")
     assert "400 Ω cannot be etched on this substrate, which gives 1.9" in refused(
         f"layout tee-short {FLAGS} --set rho2=400"
     )

@@ -139,7 +139,7 @@ def test_band_lists_reach_as_far_as_the_band(run):
         (
             "tee-short -n any --max-vswr 1.3605",
             1,
-            "Fails VSWR 1.3605 over 2.6–7.4 GHz with any number of sections (it reaches 1.361); safe up to",
+            "Fails VSWR 1.3605 over 2.6–7.4 GHz for some counts (it reaches 1.361); safe up to",
         ),
         ("-", 0, "VSWR stays within 1.361 over 46.2–133.8° for any number of sections."),
         ("- --set rho1=50", 0, "The envelope has no peak at f0"),
@@ -175,6 +175,7 @@ def test_the_schematic_and_the_parts(run):
         ("analyze combined-pi-pi --band 1:14GHz", "sections.slow.len1 reaches 27.36°"),
         ("analyze - --set rho1=0.7 --set rho2=3", "look normalised, but z0 is 50"),
         ("analyze - --set rho1=50 --max-vswr 2", "max_vswr is not judged"),
+        ("kp-table --z0 50 --rho1 35,5 --rho2 61", "35,5 is read as two values"),
         ("kp-table --rho1 35 --rho2 35", "normalised unless --z0 is given"),
         (
             "sweep tee-open -n 1 --line-length 357 --columns phase_error_deg",

@@ -81,3 +81,12 @@ def test_the_safe_count_with_loss(nepers, limit):
             break
         whole = whole**network
     assert model.safe_count((57.0, 123.0), limit) == expected
+
+
+def test_the_worst_for_any_count_is_reached_even_in_a_stop_band():
+    network, model = sampled(stubcalc.load("four-stub-chebyshev").section, 2e-4)
+    inside, whole, highest = (BETA >= 57) & (BETA <= 123), network, 1.0
+    for _ in range(200):
+        highest, whole = max(highest, whole.s_vswr[inside, 0, 0].max()), whole**network
+    assert model.worst((57.0, 123.0), None).vswr == approx(highest, rel=1e-9)
+    assert model.safe_count((57.0, 123.0), highest * 1.0001) == math.inf

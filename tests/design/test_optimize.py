@@ -101,6 +101,29 @@ def test_a_floor_on_rejection_keeps_a_filter(run):
     assert "out of reach" in run(f"{command} --reject 90dB@1.25GHz", status=1).err
 
 
+def test_a_floor_on_each_side(run):
+    section = oracles.section_of(
+        run("optimize tee-short --reject 40dB@1GHz --reject 30dB@9.5GHz").out
+    )
+    assert (oracles.loss_db(section, [18, 171], 4) >= [40, 30]).all()
+    assert (
+        "out of reach with 60dB@1GHz" in run("optimize tee-short --reject 60dB@1GHz", status=1).err
+    )
+
+
+def test_a_stand_in_for_a_line_keeps_its_phase(run):
+    start = run("synth line --z 50 --length 130 --rho1 100 --rho2 50 -n 3").out
+    result = run("optimize - --vary lengths,impedances --band 40:140deg", start).out
+    sections, beta = (
+        [oracles.section_of(text) for text in (start, result)],
+        np.linspace(40, 140, 500),
+    )
+    assert oracles.vswr(sections[1], beta, 3).max() < oracles.vswr(sections[0], beta, 3).max()
+    assert np.angle(
+        oracles.scattering(oracles.abcd(sections[1], 90.0, 3), 50)[1], deg=True
+    ) == approx(-130, abs=1e-3)
+
+
 def test_a_start_outside_the_default_bounds_is_not_made_worse(run):
     start = run("synth pi-short --kp 4 --max-vswr 1.5").out
     ran = run("optimize -", start)

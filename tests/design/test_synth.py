@@ -63,9 +63,9 @@ def test_an_unreachable_request_says_what_can_be_reached(run):
     ran = run("synth pi-short --kp 4 --max-vswr 1.5 --max-z 120 -o x.toml", status=1)
     assert not Path("x.toml").exists()
     vswr = float(ran.err.split("this band is ")[1].split(";")[0])
-    run(f"synth pi-short --kp 4 --max-vswr {vswr * 1.001} --max-z 120")
+    run(f"synth pi-short --kp 4 --max-vswr {vswr} --max-z 120")
     run(f"synth pi-short --kp 4 --max-vswr {vswr * 0.999} --max-z 120", status=1)
-    run(f"synth pi-short --kp {float(ran.err.split()[-1]) - 0.005} --max-vswr 1.5 --max-z 120")
+    run(f"synth pi-short --kp {ran.err.split()[-1]} --max-vswr 1.5 --max-z 120")
 
 
 @pytest.mark.parametrize("kind", ["tee-open", "pi-open"])
@@ -156,7 +156,10 @@ def test_a_filter_uses_its_spare_freedom_to_meet_bounds(run):
     fitted = oracles.section_of(run(f"{command} --max-z {0.9 * max(equal)}").out)
     assert max(impedances(fitted)) <= 0.9 * max(equal)
     assert oracles.loss_db(fitted, np.linspace(75, 105, 3001)).max() == approx(0.1, abs=1e-6)
-    assert "the nearest takes" in run(f"{command} --min-z 40", status=1).err
+    low, _, high = (
+        run(f"{command} --min-z 40", status=1).err.split("the nearest takes ")[1].split()[:3]
+    )
+    run(f"{command} --min-z {low} --max-z {high}")
 
 
 @pytest.mark.parametrize(
@@ -167,6 +170,8 @@ def test_a_filter_uses_its_spare_freedom_to_meet_bounds(run):
         ("tee-short --kp 2 --max-vswr 1", 2, "--max-vswr: must be above 1"),
         ("tee-short --band 0:2GHz --max-vswr 2", 2, "shorted stubs need a ratio"),
         ("tee-short --kp 2 --max-vswr 2 --min-z 90 --max-z 30", 2, "lies above"),
+        ("tee-short --band 4.999:5.001GHz --max-vswr 1.5", 1, "see --min-z"),
+        ("line --z 50 --length 90 --rho1 100 --rho2 10 --max-z 40", 1, "--max-z must be above 50"),
         ("chebyshev --stubs 16 --ripple 0.1 --band 1:2GHz", 2, "over the limit of 15"),
         ("line --z 50 --length 90 --rho1 40 --rho2 50", 1, "--rho1 must be above 50"),
         ("line --z 50 --length 400 --rho1 90 --rho2 50 -n 2", 1, "use -n 3 or more"),

@@ -215,3 +215,9 @@ def test_an_export_needs_f0(refused, write):
     name = write("x.toml", "[section]\ntype = 'tee-short'\nrho1 = 35\nrho2 = 35")
     for target in ("x.s2p", "x.cir"):
         assert "pass --f0" in refused(f"export {name} -o {target}")
+
+
+def test_a_coarse_file_does_not_claim_more_than_its_samples(run):
+    run("export four-stub-chebyshev -n 1 --band 1:9GHz --points 17 -o x.s2p")
+    assert "judged only at 1 of its samples (3 GHz)" in run("analyze x.s2p --band 2.6:3.4GHz").err
+    assert "Hidden stop bands at about " in run("analyze x.s2p --band 3.2:6.8GHz").out

@@ -52,6 +52,14 @@ def test_the_response_its_envelope_and_its_spec(drawn):
     assert "envelope" in lines(vswr)
 
 
+def test_a_zoom_leaves_the_spec_where_it_is(drawn):
+    (axes,) = drawn("plot tee-short --band 1:9GHz --kind vswr -o x.png").axes
+    assert (axes.get_xlim(), tuple(lines(axes)["spec"].get_xdata())) == (
+        approx((1, 9)),
+        approx((2.6, 7.4)),
+    )
+
+
 def test_a_hairline_gap_is_visible(run):
     def red_columns(name):
         run(f"plot {name} --kind a11 -o x.png")
@@ -102,4 +110,5 @@ def test_the_design_charts_contours_are_true(drawn):
 def test_bad_requests_leave_no_file(refused, tmp_path):
     assert ".png, .svg or .pdf" in refused("plot tee-short -o x.bmp")
     assert "did you mean smith?" in refused("plot tee-short --kind smyth -o x.png")
+    assert "pass -n" in refused("plot tee-short -n any --kind smith -o x.png")
     assert list(tmp_path.iterdir()) == []

@@ -26,6 +26,8 @@ def save_plot(
     """Frequency panels first, sharing their axis; then a Smith chart; then the schematics."""
     if sum(len(trace.counts) or 1 for trace in traces) > MOST_CURVES:
         raise InputError(f"at most {MOST_CURVES} cascades fit in one plot")
+    if {"smith", "phase-error"} & set(kinds) and not all(trace.counts for trace in traces):
+        raise InputError("smith and phase-error need a number of sections, not 'any': pass -n")
     lossy = any(trace.preset.model != "ideal" for trace in traces)
     bloch = ["bloch_z_ohm", "bloch_phase_deg", *["bloch_loss_db"] * lossy]
     curves = [

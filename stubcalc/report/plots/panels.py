@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +14,8 @@ from stubcalc.errors import InputError
 from stubcalc.report import words
 from stubcalc.report.plots.canvas import COLOURS
 from stubcalc.report.plots.traces import Trace
+
+Style: TypeAlias = dict[str, Any]
 
 _LABELS = {
     "loss": "Loss, dB",
@@ -42,27 +43,22 @@ class Panels:
         elif not all(trace.preset.has_degrees for trace in traces):
             raise InputError("these share no frequency axis: pass --f0")
         colours = cycle(COLOURS)
-        self.colours = [[next(colours) for _ in trace.counts or [0]] for trace in traces]
+        self.colours = {each: [next(colours) for _ in each.counts or [0]] for each in traces}
 
     def x(self, trace: Trace, beta: Any) -> Array:
         return np.asarray(beta) * (
             (trace.preset.axis_hz or 0) / CENTRE / self.scale if self.scale else 1
         )
 
-    def cascades(self) -> Iterator[tuple[Trace, int, dict[str, Any]]]:
+    def cascades(self) -> Iterator[tuple[Trace, int, Style]]:
         """Each cascade to draw, with its line's style."""
-        for trace, colours in zip(self.traces, self.colours, strict=True):
-            for count, colour in zip(trace.counts, colours, strict=False):
-                yield (
-                    trace,
-                    count,
-                    {
-                        "color": colour,
-                        "linewidth": 1.3,
-                        "zorder": 1.9 + 0.1 / count,  # a long cascade is dense: keep it behind
-                        "label": self._label(trace, words.sections(count)),
-                    },
-                )
+        for trace in self.traces:
+            for count, colour in zip(trace.counts, self.colours[trace], strict=False):
+                style = self._style(trace, words.sections(count), colour, "-")
+                yield trace, count, style | {"zorder": 1.9 + 0.1 / count}  # dense ones go behind
+
+    def spec_style(self, trace: Trace) -> Style:
+        return self._style(trace, "spec", self._own(trace, "#b00020"), "-") | {"linewidth": 2}
 
     def draw(self, axes: Axes, kind: str, top: float | None) -> None:
         if kind in ("loss", "vswr"):
@@ -89,8 +85,14 @@ class Panels:
             )
             degrees.set_xlabel("β, °")
 
-    def _label(self, trace: Trace, text: str) -> str:
-        return f"{words.heading(trace.preset)[:40]}: {text}" if self.overlaid else text
+    def _own(self, trace: Trace, alone: str) -> str:
+        """In an overlay, all that belongs to a preset takes its colour."""
+        return self.colours[trace][-1] if self.overlaid else alone
+
+    def _style(self, trace: Trace, label: str, colour: str, dashes: str) -> Style:
+        if self.overlaid:
+            label = f"{words.heading(trace.preset)[:40]}: {label}"
+        return {"label": label, "color": colour, "linestyle": dashes, "linewidth": 1.2}
 
     def _line(self, axes: Axes, trace: Trace, values: Array, **style: Any) -> None:
         marker = "." if len(values) < 30 else None  # a few samples are not a curve
@@ -103,47 +105,25 @@ class Panels:
             (trace, trace.curve(name, count), style) for trace, count, style in self.cascades()
         ]
         peaks = [trace.in_band(values).max(initial=floor) for trace, values, _ in curves]
-        for trace, colours in zip(self.traces, self.colours, strict=True):
+        for trace in self.traces:
             bound = trace.curve(f"envelope_{name}")
             if np.isfinite(bound).any():
-                colour = colours[-1] if self.overlaid else "black"
                 label = "envelope" if trace.preset.passive else "envelope (estimate)"
                 curves.append(
-                    (
-                        trace,
-                        bound,
-                        {
-                            "color": colour,
-                            "linestyle": "--",
-                            "linewidth": 1.1,
-                            "label": self._label(trace, label),
-                        },
-                    )
+                    (trace, bound, self._style(trace, label, self._own(trace, "black"), "--"))
                 )
                 peaks.append(trace.typical(bound))
             if trace.preset.model == "microstrip" and trace.counts:
-                ideal = trace.curve(f"ideal_{name}", trace.counts[-1])
-                label = self._label(trace, f"{words.sections(trace.counts[-1])}, ideal")
-                curves.append(
-                    (
-                        trace,
-                        ideal,
-                        {"color": colours[-1], "linestyle": ":", "linewidth": 1.1, "label": label},
-                    )
-                )
-            if name == "vswr" and trace.preset.max_vswr and trace.band:
-                limit = trace.preset.max_vswr
-                axes.plot(
-                    self.x(trace, trace.band),
-                    [limit] * 2,
-                    "|-",
-                    color="#b00020",
-                    linewidth=1.6,
-                    markersize=9,
-                    label="spec",
-                )
+                label = f"{words.sections(trace.counts[-1])}, ideal"
+                style = self._style(trace, label, self.colours[trace][-1], ":")
+                curves.append((trace, trace.curve(f"ideal_{name}", trace.counts[-1]), style))
+            if name == "vswr" and (limit := trace.preset.max_vswr) and trace.band:
+                ends = self.x(trace, trace.band)
+                axes.plot(ends, [limit] * 2, marker="|", markersize=9, **self.spec_style(trace))
                 peaks.append(limit)
-        top = top or floor + min(max(1.6 * (max(peaks) - floor), 0.05), 9.0 if floor else 60.0)
+        top = top or floor + min(
+            max(1.6 * (max(peaks, default=floor) - floor), 0.05), 9.0 if floor else 60.0
+        )
         for trace, values, style in curves:
             beyond = values > 100 * top
             inner = beyond & np.append(beyond[1:], True) & np.append(True, beyond[:-1])
@@ -160,18 +140,10 @@ class Panels:
 
     def _one_section(self, axes: Axes, name: str) -> None:
         typical = []
-        for trace, colours in zip(self.traces, self.colours, strict=True):
-            values = trace.curve(name)
-            values = trace.broken(values, at_edges=name in ("p", "bloch_z_ohm"))
-            style = {"label": words.heading(trace.preset)[:40]} if self.overlaid else {}
-            self._line(
-                axes,
-                trace,
-                np.clip(values, -1e9, 1e9),
-                color=colours[0] if self.overlaid else "#333333",
-                linewidth=1.3,
-                **style,
-            )
+        for trace in self.traces:
+            values = trace.broken(trace.curve(name), at_edges=name in ("p", "bloch_z_ohm"))
+            style = self._style(trace, "one section", self._own(trace, "#333333"), "-")
+            self._line(axes, trace, np.clip(values, -1e9, 1e9), **style)
             typical.append(trace.typical(values))
         if name == "a11":
             for level in (-1, 1):
@@ -188,21 +160,21 @@ class Panels:
             axes.set_ylim(0, 2.2 * max(*typical, self.traces[0].preset.z0))
 
     def _shade(self, axes: Axes, trace: Trace) -> None:
-        """An outline of fixed width keeps a hairline gap visible at any scale."""
+        """An outline of fixed width keeps a hairline gap visible at any scale.
+
+        In an overlay a plain stop band is a strip along the top, so that it covers nothing.
+        """
         low, high = trace.sweep.band
+        strip = 1 - 0.035 * (self.traces.index(trace) + np.array([1, 0]))
         for gap in trace.model.stopbands:
             if gap[1] < low or gap[0] > high:
                 continue
-            hidden = gap in trace.hidden
-            colour = "#e8453c" if hidden else "#777777"
             narrow = gap[1] - gap[0] < 0.004 * (high - low)
-            alpha = 0.7 if narrow else (0.3 if hidden else 0.16) / math.sqrt(len(self.traces))
-            label = "hidden stop band" if hidden else "stop band"
-            axes.axvspan(
-                *self.x(trace, gap),
-                color=colour,
-                alpha=alpha,
-                linewidth=1.4 * narrow,
-                label=label,
-                zorder=0.8,
-            )
+            style: Style = {"label": "stop band", "color": "#777777", "alpha": 0.16}
+            if gap in trace.hidden:
+                style = {"label": "hidden stop band", "color": "#e8453c", "alpha": 0.3}
+            elif self.overlaid:
+                style = self._style(trace, "stop band", self.colours[trace][-1], "-")
+                style |= {"ymin": strip[0], "ymax": strip[1], "alpha": 0.4}
+            style |= {"linewidth": 1.4, "alpha": 0.7} if narrow else {"linewidth": 0}
+            axes.axvspan(*self.x(trace, gap), zorder=0.8, **style)

@@ -44,7 +44,7 @@ def draw_smith(axes: Axes, panels: Panels) -> None:
     for trace, count, style in panels.cascades():
         s11 = trace.curve("s11_re", count) + 1j * trace.curve("s11_im", count)
         axes.plot(s11.real, s11.imag, color=style["color"], linewidth=0.7, alpha=0.45)
-        inside = trace.in_band(s11) if trace.band else s11
+        inside = trace.in_band(s11) if trace.preset.band else s11
         axes.plot(
             inside.real,
             inside.imag,
@@ -53,9 +53,10 @@ def draw_smith(axes: Axes, panels: Panels) -> None:
             markersize=4,
             **style,
         )
-    for limit in {trace.preset.max_vswr or 0.0 for trace in panels.traces} - {0.0}:
-        spec = circle * (limit - 1) / (limit + 1)
-        axes.plot(spec.real, spec.imag, color="#b00020", linewidth=1.2, label="spec")
+    for trace in panels.traces:
+        if limit := trace.preset.max_vswr:
+            spec = circle * (limit - 1) / (limit + 1)
+            axes.plot(spec.real, spec.imag, alpha=0.6, **panels.spec_style(trace))
     axes.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15), aspect="equal")
     axes.set_title("S11: bold in band, from the dot at its low end", fontsize=9)
     axes.set_axis_off()

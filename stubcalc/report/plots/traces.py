@@ -86,8 +86,9 @@ class Trace:
         return float(np.median(np.abs(even)))
 
     def in_band(self, values: Array) -> Array:
-        """The finite values inside the band, or failing that inside the pass bands."""
-        bands = [self.band] if self.band else self.model.passbands
+        """The finite values inside the band, or failing that well inside the pass bands."""
+        middles = [(0.85 * a + 0.15 * b, 0.15 * a + 0.85 * b) for a, b in self.model.passbands]
+        bands = [self.preset.band] if self.preset.band else middles + self.hidden
         inside = np.zeros(len(values), dtype=bool)
         for low, high in bands:
             inside |= (self.beta >= low) & (self.beta <= high)

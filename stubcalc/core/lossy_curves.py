@@ -1,0 +1,76 @@
+"""The curves of a lossy cascade, under their output names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from stubcalc.core.mismatch import DB_PER_NEPER
+from stubcalc.core.twoport import Chain, TwoPort
+from stubcalc.core.types import Array
+
+_LOSSLESS = 1e-7  # nepers per cell: less is the rounding of a file
+
+
+def cascade_curves(whole: TwoPort) -> dict[str, Callable[[], Array]]:
+    return {
+        "loss_db": lambda: -DB_PER_NEPER * whole.log21.real,
+        "vswr": lambda: vswr_of(np.abs(whole.s11)),
+        "return_loss_db": lambda: _decibels(np.abs(whole.s11)),
+        "s11": lambda: whole.s11,
+        "s21": lambda: np.exp(whole.log21),
+        "s12": lambda: np.exp(whole.log12),
+        "s22": lambda: whole.s22,
+        "phase_deg": lambda: np.degrees(whole.log21.imag),
+    }
+
+
+def envelope_curves(chain: Chain, bound: Callable[[], Array]) -> dict[str, Callable[[], Array]]:
+    """For any count, under the names of a cascade's curves. `bound` gives the highest |S11|."""
+    return {
+        "loss_db": lambda: loss_bound(chain, bound()),
+        "vswr": lambda: vswr_of(bound()),
+        "return_loss_db": lambda: _decibels(bound()),
+    }
+
+
+def cell_curves(chain: Chain, z0: float) -> dict[str, Callable[[], Array]]:
+    """a11 is the real part of (A + D)/2; a12 and a21 are the imaginary parts of B and C."""
+    cell, one = chain.cell, chain.cascade(1)
+    (a, _, _), (_, b, c) = cell.abcd_numerators(), one.abcd_numerators()
+
+    @np.errstate(all="ignore")
+    def entry(numerator: Array, of: TwoPort = one) -> Array:
+        return 0.5 * numerator * np.exp(-0.5 * (of.log21 + of.log12))
+
+    @np.errstate(all="ignore")
+    def bloch_impedance() -> Array:
+        defined = (chain.openness > 0) & ~chain.transparent
+        return np.where(defined, z0 * np.sqrt(np.abs(b / c)), np.nan)
+
+    return {
+        "a11": lambda: entry(a, cell).real,
+        "a12_ohm": lambda: entry(b).imag * z0,
+        "a21_siemens": lambda: entry(c).imag / z0,
+        "bloch_z_ohm": bloch_impedance,
+        "bloch_phase_deg": lambda: np.degrees(chain.bloch[2].imag),
+        "bloch_loss_db": lambda: DB_PER_NEPER * chain.bloch[2].real,
+    }
+
+
+@np.errstate(divide="ignore")
+def loss_bound(chain: Chain, reflection: Array) -> Array:
+    """Dissipation grows with every section, so only a lossless cell has a bound on loss."""
+    mismatch_loss = -10 * np.log10(np.maximum(1 - reflection**2, 0.0))
+    return np.where(np.abs(chain.bloch[2].real) < _LOSSLESS, mismatch_loss, np.inf)
+
+
+@np.errstate(divide="ignore")
+def vswr_of(reflection: Array) -> Array:
+    return (1 + reflection) / np.maximum(1 - reflection, 0.0)
+
+
+@np.errstate(divide="ignore")
+def _decibels(reflection: Array) -> Array:
+    return -20 * np.log10(reflection)

@@ -1,0 +1,21 @@
+"""Figures that are quoted as bounds, rounded so that they stay true."""
+
+from __future__ import annotations
+
+import math
+
+
+def up(value: float, digits: int = 4) -> float:
+    """The least number of `digits` significant digits that is not below a positive value."""
+    return _directed(value * (1 - 1e-11), digits, 1)
+
+
+def down(value: float, digits: int = 4) -> float:
+    return _directed(value * (1 + 1e-11), digits, -1)
+
+
+def _directed(value: float, digits: int, way: int) -> float:
+    if not 0 < value < math.inf:
+        return value
+    unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return float(f"{way * math.ceil(way * value / unit) * unit:.{digits}g}")
