@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import signal
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -17,7 +16,6 @@ from stubcalc.study.analysis import Row, analyze
 T = TypeVar("T")
 
 _PER_WORKER = 100  # presets that repay starting a process
-_CHUNK = 16
 
 
 def analyze_each(
@@ -48,14 +46,7 @@ def _mapped(work: Callable[[str], T], sources: Sequence[str]) -> Iterator[T]:
         len(affinity(0)) if affinity else os.cpu_count() or 1, len(sources) // _PER_WORKER
     )
     if workers > 1 and STDIN not in sources:
-        import multiprocessing
+        from stubcalc.study.workers import spread
 
-        try:  # the workers leave Ctrl-C to this process, which then ends them
-            pool = multiprocessing.Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN))
-        except (OSError, ImportError):  # a system without semaphores
-            pass
-        else:
-            with pool:
-                yield from pool.imap(work, sources, _CHUNK)
-            return
-    yield from map(work, sources)
+        return spread(work, sources, workers)
+    return map(work, sources)
