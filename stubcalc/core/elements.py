@@ -66,6 +66,11 @@ def leaves(part: Part, times: int = 1) -> Iterator[tuple[Leaf, int]]:
         yield part, times
 
 
+def lines(part: Part) -> list[Line]:
+    """Every line as written, stubs' bodies included."""
+    return [leaf for leaf, _ in leaves(part) if isinstance(leaf, Line)]
+
+
 def size(part: Part) -> int:
     """The number of elements once every repeat is expanded."""
     return sum(times for _, times in leaves(part))

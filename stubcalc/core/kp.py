@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from stubcalc.core.types import Array
+from stubcalc.core.types import Array, meets
 
 TYPES = ("tee-short", "pi-short")
 
@@ -30,7 +30,7 @@ def low_edge(v: Array, excess: Array, vswr: Any) -> Array:
     From Z² = vswr: tan²β = (g − 1)·vswr·V/(vswr·V − 1).
     """
     rise = vswr * v
-    exists = (rise > 1 + 1e-10) & (v <= vswr * (1 + 1e-10))
+    exists = (rise > 1 + 1e-10) & meets(v, vswr)
     return np.where(exists, np.degrees(np.arctan(np.sqrt(excess * rise / (rise - 1)))), np.nan)
 
 

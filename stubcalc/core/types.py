@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, overload
 
 import numpy as np
 
@@ -20,6 +20,10 @@ class Worst(NamedTuple):
     at: float
 
 
-def meets(vswr: float, limit: float) -> bool:
+@overload
+def meets(vswr: float, limit: float) -> bool: ...
+@overload
+def meets(vswr: Array, limit: float | Array) -> Array: ...
+def meets(vswr: Any, limit: Any) -> Any:
     """Whether a VSWR is within a limit, forgiving only rounding."""
     return vswr <= limit * (1 + 1e-10)

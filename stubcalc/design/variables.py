@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from stubcalc.core.elements import Ladder, Line, Part, Stub, leaves, reverse
+from stubcalc.core.elements import Ladder, Part, Stub, lines, reverse
 from stubcalc.core.sections import FIXED_LENGTH
 from stubcalc.errors import InputError, shown, suggest
 
@@ -23,11 +23,10 @@ class Variable(NamedTuple):
 def variables(section: Ladder, names: Sequence[str]) -> list[Variable]:
     """The variables with these labels, or in these groups."""
     found: dict[str, Variable] = {}
-    for line, _ in leaves(section):
-        if isinstance(line, Line):
-            found[line.label] = Variable((line.label,), line.z, False)
-            if not line.length_label.startswith(FIXED_LENGTH):
-                found[line.length_label] = Variable((line.length_label,), line.length, True)
+    for line in lines(section):
+        found[line.label] = Variable((line.label,), line.z, False)
+        if not line.length_label.startswith(FIXED_LENGTH):
+            found[line.length_label] = Variable((line.length_label,), line.length, True)
     for one, other in _mirror_images(section):
         if one in found and other in found and other not in found[one].labels:
             tied = found[one]._replace(
@@ -58,7 +57,6 @@ def _mirror_images(part: Part) -> Iterator[tuple[str, str]]:
         for inner in part.parts:
             yield from _mirror_images(inner)
         if part == reverse(part):
-            for (one, _), (other, _) in zip(leaves(part), leaves(reverse(part)), strict=True):
-                if isinstance(one, Line) and isinstance(other, Line):
-                    yield one.label, other.label
-                    yield one.length_label, other.length_label
+            for one, other in zip(lines(part), lines(reverse(part)), strict=True):
+                yield one.label, other.label
+                yield one.length_label, other.length_label

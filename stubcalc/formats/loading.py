@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from stubcalc import limits
-from stubcalc.core.elements import Ladder, Line, leaves
+from stubcalc.core.elements import Ladder, lines
 from stubcalc.errors import InputError, located, shown, suggest, warn
 from stubcalc.formats import bundled, units
 from stubcalc.formats.document import (
@@ -95,7 +95,7 @@ def _from_document(name: str, document: Document, model: str | None = None) -> P
 
 
 def _units_checked(preset: Preset) -> Preset:
-    ohms = [leaf.z for leaf, _ in leaves(preset.ladder("a preset")) if isinstance(leaf, Line)]
+    ohms = [line.z for line in lines(preset.ladder("a preset"))]
     if ohms and preset.z0 >= 10 and min(ohms) < 2.5 and max(ohms) < 20:
         warn(
             f"{display_name(preset.name)}: the impedances look normalised, but z0 is "
@@ -186,6 +186,6 @@ def _find(name: str) -> str:
 
 def _looks_like_touchstone(text: str) -> bool:
     """The first line that is not blank or an option line is a comment, a version or numbers."""
-    lines = (line.strip() for line in text[:10_000].split("\n"))
-    first = next((line for line in lines if line and not line.startswith("#")), "")
+    stripped = (line.strip() for line in text[:10_000].split("\n"))
+    first = next((line for line in stripped if line and not line.startswith("#")), "")
     return bool(re.match(r"!|\[version\]|[-+.\deE]+\s+[-+.\d]", first, re.IGNORECASE))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from stubcalc import rounding
-from stubcalc.core.types import CENTRE
+from stubcalc.core.types import CENTRE, meets
 from stubcalc.formats.preset import Preset, display_name
 from stubcalc.formats.text import one_line
 
@@ -43,7 +43,7 @@ def bound(value: float) -> str:
 def beside_limit(vswr: float, limit: float | None) -> str:
     """With enough digits that a VSWR over the limit does not read as the limit itself."""
     digits = 4
-    while limit and vswr > limit * (1 + 1e-10) and float(f"{vswr:.{digits}g}") <= limit:
+    while limit and not meets(vswr, limit) and float(f"{vswr:.{digits}g}") <= limit:
         digits += 1
     return number(vswr, digits)
 

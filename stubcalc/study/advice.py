@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from stubcalc.core.elements import Ladder, Line, leaves
+from stubcalc.core.elements import Ladder, lines
 from stubcalc.core.types import CENTRE, Band
 from stubcalc.formats.preset import Preset
 from stubcalc.study.models import caution
@@ -14,10 +14,9 @@ def check_open_lines(preset: Preset, band: Band | None) -> None:
     """Only `tee-open` and `pi-open` have a len1."""
     if not isinstance(preset.section, Ladder):
         return
-    lines = (leaf for leaf, _ in leaves(preset.section) if isinstance(leaf, Line))
     scale = band[1] / CENTRE if band else 1.0
     where = "at the top of the band" if band else "at f0"
-    for label, length in {line.length_label: line.length for line in lines}.items():
+    for label, length in {line.length_label: line.length for line in lines(preset.section)}.items():
         if label.endswith("len1") and length * scale > LONGEST_OPEN_LINE * (1 + 1e-9):
             caution(
                 preset,

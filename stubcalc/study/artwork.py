@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from stubcalc import rounding
-from stubcalc.board.checks import doubts, out_of_range
+from stubcalc.board.checks import out_of_range
 from stubcalc.board.copper import Copper
 from stubcalc.board.etched import Etched
 from stubcalc.board.layout import Branch, Node, Piece, Track
@@ -15,7 +15,7 @@ from stubcalc.core.ideal import Ideal
 from stubcalc.core.types import CENTRE, Band, meets
 from stubcalc.formats.preset import Preset
 from stubcalc.study.analysis import Row
-from stubcalc.study.models import board_of, caution, ideal_kp_band, top_hertz
+from stubcalc.study.models import board_of, caution, check_board, ideal_kp_band
 from stubcalc.study.parts import part_row, whole_cascade
 
 _WIDE_GAP = 10.0  # degrees: a narrower stop band does not end the pass band
@@ -42,10 +42,10 @@ def artwork(preset: Preset) -> Artwork:
     whole = whole_cascade(preset, "a layout")
     board = board_of(preset)
     pieces = board.lay_out(whole)
-    for doubt in doubts(board, pieces, top_hertz(preset)):
-        caution(preset, doubt)
+    band = preset.band or ideal_kp_band(preset)
+    check_board(preset, board, pieces, band)
     vswr = None
-    if band := preset.band or ideal_kp_band(preset):
+    if band:
         etched = Etched(board, preset.ladder("a layout"), band[1], band)
         vswr = etched.worst(band, preset.count).vswr
         if preset.max_vswr and not meets(vswr, preset.max_vswr):

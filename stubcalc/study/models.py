@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from stubcalc.core.elements import Ladder
@@ -13,7 +14,7 @@ from stubcalc.errors import InputError, warn
 from stubcalc.formats.preset import Preset, display_name
 
 if TYPE_CHECKING:
-    from stubcalc.board.layout import Board
+    from stubcalc.board.layout import Board, Piece
 
 FULL_SPAN = (0.0, 180.0)
 
@@ -22,13 +23,12 @@ def model_of(preset: Preset) -> Model:
     if isinstance(preset.section, Ladder) and preset.model == "ideal":
         return ideal_of(preset)
     if isinstance(preset.section, Ladder):
-        from stubcalc.board.checks import doubts
         from stubcalc.board.etched import Etched
 
-        board, marks = board_of(preset), preset.band or ideal_kp_band(preset) or ()
+        board, band = board_of(preset), preset.band or ideal_kp_band(preset)
         pieces = board.lay_out(Ladder((preset.section,), min(preset.count or 3, 3)))
-        for doubt in doubts(board, pieces, top_hertz(preset)):
-            caution(preset, doubt)
+        check_board(preset, board, pieces, band)
+        marks = band or ()
         return Etched(board, preset.section, max((FULL_SPAN[1], *marks)), marks)
 
     from stubcalc.core.sampled import Sampled
@@ -83,10 +83,12 @@ def ideal_kp_band(preset: Preset, model: Model | None = None) -> Band | None:
     return (band[0], FULL_SPAN[1]) if band and math.isnan(band[1]) else band
 
 
-def top_hertz(preset: Preset) -> float:
-    """The highest frequency at which the design is meant to work."""
-    band = preset.band or ideal_kp_band(preset) or (0.0, CENTRE)
-    return max(band[1] / CENTRE, 1.0) * preset.known_f0("microstrip")
+def check_board(preset: Preset, board: Board, pieces: Sequence[Piece], band: Band | None) -> None:
+    """Warn of a layout's troubles, up to the top of its band or to f0."""
+    from stubcalc.board.checks import doubts
+
+    for doubt in doubts(board, pieces, max(band[1] / CENTRE if band else 1.0, 1.0) * board.f0):
+        caution(preset, doubt)
 
 
 def caution(preset: Preset, message: str) -> None:

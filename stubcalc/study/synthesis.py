@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stubcalc import rounding
 from stubcalc.core import mismatch
-from stubcalc.core.elements import Line, leaves
+from stubcalc.core.elements import lines
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.types import CENTRE, Band
 from stubcalc.design import chebyshev, line, shorted
@@ -62,7 +62,7 @@ def _synthesised(document: Document, bounds: Bounds) -> Design:
     """A checked design. With no bounds, warn of impedances that are hard to build."""
     design = checked(document)
     preset = design.preset
-    ohms = [leaf.z for leaf, _ in leaves(preset.ladder("a design")) if isinstance(leaf, Line)]
+    ohms = [each.z for each in lines(preset.ladder("a design"))]
     ordinary = easy(50.0 if preset.z0 >= 10 else preset.z0)  # a low z0 means normalised values
     if bounds == Bounds() and not ordinary.hold(ohms):
         warn(

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from stubcalc.core.types import meets
 from stubcalc.design.tolerance import Experiment, wilson_interval
 from stubcalc.errors import InputError
 from stubcalc.formats.preset import Preset
@@ -33,7 +34,7 @@ def yield_row(
     if preset.max_vswr is None:
         raise InputError("a yield needs a limit: set max_vswr under [spec], or pass --max-vswr")
     vswr = experiment.run(trials, seed, errors == "shared", advance)
-    passed = int((vswr <= preset.max_vswr * (1 + 1e-10)).sum())
+    passed = int(meets(vswr, preset.max_vswr).sum())
     low, high = wilson_interval(passed, trials)
     median, p95 = np.quantile(vswr, [0.5, 0.95], method="inverted_cdf").tolist()
     return {
