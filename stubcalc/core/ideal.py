@@ -15,8 +15,9 @@ from stubcalc.core.elements import Part, total_length
 from stubcalc.core.envelope import Profile, envelope, highest
 from stubcalc.core.model import Curves
 from stubcalc.core.response import Response
+from stubcalc.core.safe import longest_safe
 from stubcalc.core.types import CENTRE, Array, Band, Worst, meets
-from stubcalc.core.worst import longest_safe, worst_cascade
+from stubcalc.core.worst import worst_cascade
 
 _FARTHEST = 32 * CENTRE  # how far a band that runs past `top` is followed
 
@@ -72,7 +73,8 @@ class Ideal:
             return math.inf
         if not meets(self.worst(band, 1).vswr, max_vswr):
             return 0
-        return longest_safe(self.spectrum, self.bound, band, mismatch.from_vswr(max_vswr))
+        level = mismatch.from_vswr(max_vswr)
+        return longest_safe(self.spectrum, self._single, self.bound, band, level)
 
     def curves(self, beta: Array, count: int | None) -> Curves:
         return LosslessCurves(self.section, self.z0, lambda: self.spectrum, beta, count).by_name()

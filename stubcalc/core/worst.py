@@ -1,4 +1,4 @@
-"""The worst case of a finite cascade, and the longest cascade that is safe."""
+"""The worst case of a finite cascade."""
 
 from __future__ import annotations
 
@@ -7,11 +7,9 @@ import math
 import numpy as np
 
 from stubcalc.core.bands import Spectrum
-from stubcalc.core.envelope import ROUNDING, Profile, envelope, highest
-from stubcalc.core.response import Response
+from stubcalc.core.envelope import Profile, highest
 from stubcalc.core.search import distinct, peaks
-from stubcalc.core.types import Array, Band
-from stubcalc.limits import COUNT
+from stubcalc.core.types import Band
 
 _GROWTH = 1.12  # of distances from an anchor: four samples or more in each of two ripples
 _RIPPLES = 2.5  # examined on each side of an anchor
@@ -55,51 +53,3 @@ def worst_cascade(
         floor=0.7 * float((values * near).max()) if values.max() < np.inf else np.inf,
     )
     return highest(np.concatenate([beta, places]), np.concatenate([values, heights]))
-
-
-def longest_safe(spectrum: Spectrum, bound: Profile, band: Band, level: float) -> int:
-    """The largest n such that no cascade of 1 to n sections has a mismatch above `level`.
-
-    One section must meet the level, and the envelope must not. Then n sections can fail only
-    where P is over the limit E, and only if nθ comes within arccos √(E/P) of 90° modulo 180°.
-    That cheap test runs over many counts at once; the few that it lets through are analysed.
-    """
-    limits, _ = bound.crossings(level)
-    limits = limits[(limits >= band[0]) & (limits <= band[1])]
-    beta = distinct(bound.over(band)[0], limits)
-
-    def rate(at: Array) -> Array:
-        return _failure_rate(spectrum.respond(at), level)
-
-    beta = distinct(beta, peaks(rate, beta, rate(beta))[0])
-    section = spectrum.respond(beta, unwrap=True)
-    theta, heights = section.bloch_phase, envelope(spectrum, beta, section)
-    heights[np.searchsorted(beta, limits)] = level
-    rates = _failure_rate(section, level)
-    height, fastest = np.maximum(heights[1:], heights[:-1]), np.maximum(rates[1:], rates[:-1])
-    risky = (height > level + ROUNDING) & (fastest > 0)
-    if not risky.any():
-        return COUNT
-    reach = np.arccos(np.sinh(level) / np.sinh(height[risky])) / np.pi
-    start, stop = theta[:-1][risky] / np.pi, theta[1:][risky] / np.pi
-    earliest = (1 - 1e-9) / fastest[risky]
-
-    first, block = max(2, int(min(earliest.min(), COUNT))), 16
-    while first <= COUNT:
-        n = np.arange(first, first + block)[:, None]
-        hit = np.floor(n * stop + reach - 0.5) >= np.ceil(n * start - reach - 0.5)
-        for count in n[(hit & (n > earliest)).any(axis=1), 0].tolist():
-            if worst_cascade(spectrum, bound, band, count)[0] > level + ROUNDING:
-                return count - 1
-        first, block = first + block, min(4 * block, 1 + 2**20 // len(reach))
-    return COUNT
-
-
-@np.errstate(divide="ignore", invalid="ignore")
-def _failure_rate(section: Response, level: float) -> Array:
-    """1/n for the least real n at which a cascade could reach `level`; smooth across an edge."""
-    ratio = np.sinh(level) * section.root / section.reflected
-    passing = section.folded_phase / np.arcsin(np.minimum(ratio, 1.0))
-    stopped = section.attenuation / np.arcsinh(ratio)
-    rate = np.where(section.passing, passing, stopped)
-    return np.where(section.root == 0, section.reflected / np.sinh(level), rate)
