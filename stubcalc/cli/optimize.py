@@ -4,6 +4,7 @@ import click
 
 from stubcalc.cli.options import DEGREES, NAMES, OHMS, Loader, preset_argument, preset_options
 from stubcalc.cli.output import deliver, file_option
+from stubcalc.report import terminal
 from stubcalc.report.designs import optimize_page
 
 
@@ -42,7 +43,7 @@ def command(
     """Lower the worst VSWR over the band, and write the preset.
 
     With -n any, it lowers the envelope and closes every hidden stop band. If the spec's VSWR
-    stays out of reach, it writes nothing and exits 1.
+    is not reached, it writes nothing and exits 1.
 
     \b
     Example:
@@ -52,6 +53,6 @@ def command(
     from stubcalc.study.optimization import optimize
 
     preset = load(source)
-    with preset.blamed():
-        result = optimize(preset, vary, (min_z, max_z), (min_length, max_length), reject)
+    with preset.blamed(), terminal.progress("Searching") as report:
+        result = optimize(preset, vary, (min_z, max_z), (min_length, max_length), reject, report)
     deliver(result.design.text, optimize_page(result), path)

@@ -66,8 +66,8 @@ def command(
     with preset.blamed():
         experiment = experiment_on(preset, z_tol or 0.0, length_tol or 0.0)
         if not rank:
-            with terminal.progress(trials, "Trials") as advance:
-                row = yield_row(preset, experiment, trials, seed, errors, advance)
+            with terminal.progress("Trials") as report:
+                row = yield_row(preset, experiment, trials, seed, errors, report)
     if rank:
         out.rows(ranking_rows(experiment), ranking_page)
     else:

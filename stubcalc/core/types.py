@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias, overload
 
 import numpy as np
 
 Array: TypeAlias = "np.ndarray[Any, Any]"
 Band: TypeAlias = tuple[float, float]  # low and high β, degrees
+Progress: TypeAlias = Callable[[float], None]  # is told the fraction done
 
 CENTRE = 90.0  # β at f0
 

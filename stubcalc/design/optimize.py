@@ -11,18 +11,19 @@ from typing import NamedTuple
 import numpy as np
 
 from stubcalc.core import mismatch
-from stubcalc.core.elements import Ladder
+from stubcalc.core.elements import Ladder, size
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.response import Response, respond
-from stubcalc.core.types import CENTRE, Array, Band
+from stubcalc.core.types import CENTRE, Array, Band, Progress
 from stubcalc.design.bounds import Bounds
 from stubcalc.design.minimax import Landscape, descend_cascade, descend_envelope
+from stubcalc.design.starts import promising
 from stubcalc.design.variables import Variable
 from stubcalc.design.varied import respond_varied, rounded, with_values
 
-_EXTRA_STARTS = 4
+_WORK = 3 * 10**7  # trials × frequencies × elements, to find starts with
 _PHASE_SLACK = 1e-4  # degrees
-_MANY = 20  # from this count up, the design that is best for any count is a candidate too
+_MANY = 20  # sections that stand for any more, when starts are chosen
 
 
 class Rejection(NamedTuple):
@@ -77,14 +78,14 @@ class Search:
         drift = abs(outcome.phase - self.start.phase) - 2 * _PHASE_SLACK if self.hold_phase else 0.0
         return max(drift, 0.0) + sum(max(floor.loss_db - loss, 0.0) for floor, loss in pairs)
 
-    def best(self) -> Outcome:
+    def best(self, report: Progress) -> Outcome:
         """The best outcome within the bounds; the start itself, clipped, if none is better.
 
         If each has a shortfall, the one with the least.
         """
         start = np.array(self.start.values)
         best = self.judge(self._clipped(start))
-        for x in self._descents(start):
+        for x in self._descents(start, report):
             outcome = self.judge(self._clipped(start * np.exp(x)))
             if (self.shortfall(outcome), outcome.vswr * (1 + 1e-6)) < (
                 self.shortfall(best),
@@ -107,22 +108,41 @@ class Search:
             result.append(reached[0] if reached else bounds.clip(rounded(value)))
         return result
 
-    def _descents(self, start: Array) -> Iterator[Array]:
-        """Local minima from the start, and from a few fixed points spread within the bounds."""
+    def _descents(self, start: Array, report: Progress) -> Iterator[Array]:
+        """Local minima from the start, and from the most promising points within the bounds.
+
+        A cascade ripples under its envelope, so the best design for any count is a start too.
+        """
         low, high = np.log(np.array([(each.low, each.high) for each in self.bounds]).T / start)
         land = Landscape(self._respond, low, high, self.band, self._floor)
-        spread = np.random.default_rng(0).uniform(0.15, 0.85, (_EXTRA_STARTS, len(start)))
-        beta = np.linspace(*self.band, 2001)
-        for x in (np.clip(0.0, low, high), *(low + spread * (high - low))):
-            section = self.variant(start * np.exp(x))
-            theta = respond(section, beta, self.z0, unwrap=True).bloch_phase
+        beta, first = np.linspace(*self.band, 2001), np.clip(0.0, low, high)
+
+        def bloch_phase(x: Array) -> Array:
+            section = self.variant(list(start * np.exp(x)))
+            return respond(section, beta, self.z0, unwrap=True).bloch_phase
+
+        count = min(self.count or _MANY, _MANY)
+        grid = np.linspace(*self.band, int(40 + 5 * count * np.ptp(bloch_phase(first))))
+
+        def cost(rows: Array) -> Array:
+            worst = self._respond(rows, grid).cascade(count).mismatch.max(axis=1)
+            return worst - 10 * np.minimum(self._floor(rows), 0).sum(axis=1)
+
+        with np.errstate(all="ignore"):
+            trials = min(4000, _WORK // (len(grid) * size(self.section)))
+            others = promising(cost, low, high, trials, min(8, 48 // len(start) or 1))
+        for done, x in enumerate([first, *others]):
+            report(done / (1 + len(others)))
             with np.errstate(all="ignore"):  # a trial step may be wild; each result is judged
-                found = []
-                if self.count is None or self.count >= _MANY:
+                theta, found = bloch_phase(x), []
+                if self.count is None or (self.count > 2 and done < 3):
                     found.append(descend_envelope(land, x, beta, theta))
                 if self.count is not None:
-                    from_x = found[0] if found and found[0] is not None else x
-                    found.append(descend_cascade(land, from_x, self.count, float(np.ptp(theta))))
+                    found += [
+                        descend_cascade(land, each, self.count, float(np.ptp(theta)))
+                        for each in [*found, x]
+                        if each is not None
+                    ]
             yield from (each for each in found if each is not None)
 
     def _respond(self, rows: Array, beta: Array) -> Response:

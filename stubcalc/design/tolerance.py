@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count as numbers
@@ -16,7 +16,7 @@ from stubcalc.core import mismatch
 from stubcalc.core.elements import Ladder, Leaf, Line, leaves, rebuilt, size
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.response import respond
-from stubcalc.core.types import Array, Band
+from stubcalc.core.types import Array, Band, Progress
 from stubcalc.design.varied import respond_varied, with_values
 from stubcalc.errors import InputError
 
@@ -45,11 +45,11 @@ class Experiment:
     z_tol: float
     length_tol: float
 
-    def run(self, trials: int, seed: int, shared: bool, advance: Callable[[int], None]) -> Array:
+    def run(self, trials: int, seed: int, shared: bool, report: Progress) -> Array:
         """The worst VSWR over the band in each trial.
 
         Errors are independent in every element of every section or, if `shared`, there is one
-        for all impedances and one for all lengths. `advance` is told of each batch of trials.
+        for all impedances and one for all lengths.
         """
         if not shared and size(self.section) * self.count > limits.LISTED_ELEMENTS:
             raise InputError(
@@ -81,7 +81,7 @@ class Experiment:
             factors = 1 + widths * random.uniform(-1, 1, (rows, len(widths)))
             columns = dict(zip(tolerances, factors.T[:, :, None], strict=True))
             worst[first : first + rows] = self._worst(ladder, repeats, columns)
-            advance(rows)
+            report((first + rows) / trials)
         return mismatch.vswr(worst)
 
     def effects(self) -> list[Effect]:

@@ -108,16 +108,16 @@ def _show_grid(console: Console, cells: list[list[str]], labels: int) -> None:
 
 
 @contextmanager
-def progress(total: int, description: str) -> Iterator[Callable[[int], None]]:
-    """Yields a function to call with each amount done. Draws a bar only on a terminal."""
+def progress(description: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function to call with the fraction done. Draws a bar only on a terminal."""
     if not sys.stderr.isatty():
         yield lambda done: None
         return
     from rich.progress import Progress
 
     with Progress(console=_console(sys.stderr), transient=True) as bar:
-        task = bar.add_task(description, total=total)
-        yield lambda done: bar.advance(task, done)
+        task = bar.add_task(description, total=1)
+        yield lambda done: bar.update(task, completed=done)
 
 
 def _console(stream: TextIO) -> Console:

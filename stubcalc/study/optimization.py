@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from stubcalc import limits
-from stubcalc.core.types import Band
+from stubcalc.core.types import Band, Progress
 from stubcalc.design.bounds import Bounds, easy
 from stubcalc.design.optimize import Outcome, Rejection, Search
 from stubcalc.design.variables import Variable, variables
@@ -29,7 +29,12 @@ class Optimized(NamedTuple):
 
 
 def optimize(
-    preset: Preset, vary: Sequence[str], ohms: Range, degrees: Range, reject: Sequence[str]
+    preset: Preset,
+    vary: Sequence[str],
+    ohms: Range,
+    degrees: Range,
+    reject: Sequence[str],
+    report: Progress,
 ) -> Optimized:
     """By default impedances keep to an ordinary board, and lengths to half to twice the start."""
     section = preset.ladder("optimize")
@@ -48,12 +53,12 @@ def optimize(
     search = Search(section, preset.z0, band, preset.count, chosen, bounds, floors, hold_phase)
     refuse_long(search.variant([each.high for each in bounds]), band[1])
 
-    before, after = search.start, search.best()
+    before, after = search.start, search.best(report)
     kept = " and ".join([*reject, *["the phase at f0 held"] * hold_phase])
     if search.shortfall(after):
         losses = "".join(f", {loss:.4g} dB" for loss in after.losses_db)
         raise UnreachableError(
-            f"a design with {kept} is out of reach within the bounds: the nearest has "
+            f"no design with {kept} was found within the bounds: the nearest has "
             f"{abs(after.phase):.5g}° at f0{losses}"
         )
     if after.vswr > before.vswr and not search.shortfall(before):
@@ -66,7 +71,7 @@ def optimize(
             warn("the start lies outside the bounds, and nothing within them is as good")
     if after.vswr == math.inf:
         raise UnreachableError(
-            "no values within the bounds clear this band of stop bands; widen the bounds, "
+            "no values were found that clear this band of stop bands; widen the bounds, "
             "narrow the band, or optimise for a few sections with -n"
         )
     changes = search.by_label(after.values)

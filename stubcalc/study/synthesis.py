@@ -52,7 +52,7 @@ def checked(document: Document, hindrance: str = "") -> Design:
     row = analyze(preset)
     if row["meets_spec"] is False:
         raise UnreachableError(
-            f"VSWR {preset.max_vswr:g} is out of reach{hindrance}: the best found is "
+            f"VSWR {preset.max_vswr:g} was not reached{hindrance}: the best found is "
             f"{rounding.up(row['cascade_vswr'], 5):g}, between ports of {preset.z0:g} Ω"
         )
     return Design(text, preset, row)

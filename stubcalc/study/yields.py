@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
-from stubcalc.core.types import meets
+from stubcalc.core.types import Progress, meets
 from stubcalc.design.tolerance import Experiment, wilson_interval
 from stubcalc.errors import InputError
 from stubcalc.formats.preset import Preset
@@ -29,11 +27,11 @@ def yield_row(
     trials: int,
     seed: int,
     errors: str,
-    advance: Callable[[int], None],
+    report: Progress,
 ) -> Row:
     if preset.max_vswr is None:
         raise InputError("a yield needs a limit: set max_vswr under [spec], or pass --max-vswr")
-    vswr = experiment.run(trials, seed, errors == "shared", advance)
+    vswr = experiment.run(trials, seed, errors == "shared", report)
     passed = int(meets(vswr, preset.max_vswr).sum())
     low, high = wilson_interval(passed, trials)
     median, p95 = np.quantile(vswr, [0.5, 0.95], method="inverted_cdf").tolist()

@@ -115,6 +115,7 @@ def test_colour_and_progress_only_on_a_terminal():
     assert b"\x1b[1;32m" in on_terminal("analyze tee-short")
     assert b"\x1b" not in on_terminal("analyze tee-short", NO_COLOR="1")
     assert b"Trials" in on_terminal("tolerance tee-short --z-tol 1% --trials 50 --csv")
+    assert b"Searching" in on_terminal("optimize tee-short -n 1")
     assert b"\x1b" not in stubcalc("analyze tee-short", FORCE_COLOR="1").stdout
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import oracles
 import pytest
 import tomli
+from benchmarks import optimum
 from pytest import approx
 
 import stubcalc
@@ -54,6 +55,18 @@ def test_it_is_never_worse_and_is_a_local_minimum(run, seed):
         assert worst(nearby)[1] > after * (1 - 1e-4)
 
 
+def test_it_leaves_a_poor_valley(run):
+    """Differential evolution finds 1.286, at 47.74, 51.78, 119.98 and 119.93 Ω."""
+    section = oracles.section_of(run("optimize four-stub-chebyshev -n 6 --band 50:130deg").out)
+    assert oracles.vswr(section, np.linspace(50, 130, 8000), 6).max() < 1.2865
+
+
+@pytest.mark.parametrize("seed", [2, 3, 4])
+def test_it_is_within_one_percent_of_differential_evolution(seed):
+    problem = optimum.problem(seed)
+    assert optimum.ours(*problem) <= 1.01 * optimum.rival(*problem[:3])
+
+
 def test_only_the_chosen_values_move(run):
     before, after = (
         tomli.loads(run(line).out)["section"]
@@ -98,7 +111,10 @@ def test_a_floor_on_rejection_keeps_a_filter(run):
         <= oracles.loss_db(held, 22.5, 2)
         == approx(20, abs=1e-3)
     )
-    assert "out of reach" in run(f"{command} --reject 90dB@1.25GHz", status=1).err
+    assert (
+        "no design with 90dB@1.25GHz was found"
+        in run(f"{command} --reject 90dB@1.25GHz", status=1).err
+    )
 
 
 def test_a_floor_on_each_side(run):
@@ -107,7 +123,7 @@ def test_a_floor_on_each_side(run):
     )
     assert (oracles.loss_db(section, [18, 171], 4) >= [40, 30]).all()
     assert (
-        "out of reach with 60dB@1GHz" in run("optimize tee-short --reject 60dB@1GHz", status=1).err
+        "not reached with 60dB@1GHz" in run("optimize tee-short --reject 60dB@1GHz", status=1).err
     )
 
 
@@ -134,8 +150,8 @@ def test_a_start_outside_the_default_bounds_is_not_made_worse(run):
 @pytest.mark.parametrize(
     ("flags", "status", "message"),
     [
-        ("-n any --max-vswr 1.01", 1, "VSWR 1.01 is out of reach: the best found is"),
-        ("-n any --band 5:175deg", 1, "no values within the bounds clear this band"),
+        ("-n any --max-vswr 1.01", 1, "VSWR 1.01 was not reached: the best found is"),
+        ("-n any --band 5:175deg", 1, "no values were found that clear this band"),
         ("--vary rho9", 2, "unknown name 'rho9'"),
         ("--vary lengths", 2, "its type may fix them"),
         ("--reject 20", 2, "expected LOSS@FREQUENCY"),
