@@ -73,9 +73,19 @@ def _synthesised(document: Document, bounds: Bounds) -> Design:
 
 
 def shorted_section(section_type: str, brief: Brief, band: str, max_vswr: float) -> Design:
-    """A `tee-short` or `pi-short` that meets `max_vswr` over `band` for any count."""
+    """A `tee-short` or `pi-short` that meets `max_vswr` over `band` for any count.
+
+    If none does, and a count is given, it is the best for that count alone.
+    """
     f0, low, quarter = _centred(band, brief.f0)
-    rho1, rho2 = shorted.impedances(section_type, low, max_vswr, brief.z0, brief.bounds)
+    for_any = True
+    try:
+        rho1, rho2 = shorted.impedances(section_type, low, max_vswr, brief.z0, brief.bounds)
+    except UnreachableError:
+        if brief.count is None:
+            raise
+        for_any = False
+        rho1, rho2 = shorted.for_count(section_type, low, brief.count, brief.z0, brief.bounds)
     section: Document = {"type": section_type, "rho1": rho1, "rho2": rho2}
     if quarter != CENTRE:
         half = [("line", rho1, quarter), ("short", rho2, quarter)]
@@ -84,9 +94,15 @@ def shorted_section(section_type: str, brief: Brief, band: str, max_vswr: float)
     document = _document(
         f"{section_type} for VSWR {max_vswr:g}", replace(brief, f0=f0), section, spec
     )
-    if brief.count:
+    if brief.count and for_any:
         checked(document | {"count": "any"})
-    return _synthesised(document, brief.bounds)
+    design = _synthesised(document, brief.bounds)
+    if not for_any:
+        warn(
+            f"no design within the bounds meets the spec for any count: this one is for "
+            f"{brief.count:,} alone"
+        )
+    return design
 
 
 def band_of_ratio(kp: float) -> str:

@@ -59,6 +59,17 @@ def test_bounds_are_met_by_another_design_where_one_exists(run, bound):
         assert oracles.envelope_vswr(section, np.linspace(36, 144, 2000)).max() <= 1.5
 
 
+def test_where_no_design_suits_every_count_it_is_for_the_count_given(run):
+    """Differential evolution finds 1.1475, at 41.626 and 120 Ω."""
+    command = "synth tee-short --band 698:2700MHz --max-vswr 1.15 --max-z 120"
+    ran = run(f"{command} -n 1")
+    beta = np.linspace(698, 2700, 4000) / 1699 * 90
+    assert oracles.vswr(oracles.section_of(ran.out), beta).max() == approx(1.1475, abs=1e-4)
+    assert "this one is for 1 alone" in ran.err
+    assert "the best VSWR over this band is 1.204" in run(command, status=1).err
+    assert "the best found is" in run(f"{command} -n 9", status=1).err
+
+
 def test_an_unreachable_request_says_what_can_be_reached(run):
     ran = run("synth pi-short --kp 4 --max-vswr 1.5 --max-z 120 -o x.toml", status=1)
     assert not Path("x.toml").exists()

@@ -36,7 +36,7 @@ def command_for(section_type: str, shape: str) -> click.Command:
         type=Value("n|any", units.count),
         default="any",
         show_default=True,
-        help="The count to write.",
+        help="The count to write, and to design for if no design suits every count.",
     )
     @synthesiser()
     def run(
