@@ -1,4 +1,9 @@
-"""A cascade as a SPICE subcircuit of lossless lines, capacitors and inductors."""
+"""A cascade as a SPICE subcircuit of lossless lines and lumped parts.
+
+One form serves ngspice and LTspice. A line is an O card with a lossless LTRA model, not a T card:
+both programs take REL there, and without it ngspice sets a breakpoint for every echo of an edge
+until a transient run stalls. Resistors too small or too large to matter give `.op` a solution.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +17,8 @@ from stubcalc.errors import InputError, shown
 from stubcalc.formats.text import one_line
 
 GROUND = "0"
+_SHORT = "1e-8"  # ohms, in every path to ground: two perfect ones make a loop with any current
+_OPEN = "1e12"  # ohms, from every node that a capacitor or an open end would leave floating
 
 
 def subcircuit(chain: Sequence[Element], f0: float, name: str, comments: list[str]) -> str:
@@ -31,21 +38,28 @@ def _cards(
         yield f"V{next(ids)} {node} {end} 0"
     for place, element in enumerate(chain):
         number = next(ids)
+        after = end if in_series and place == in_series[-1] else f"n{number}"
         if isinstance(element, Stub):
-            far = GROUND if element.kind == "short" else f"n{number}"
-            yield from _cards(list(flatten(element.body)), node, far, f0, ids)
-            if far != GROUND:  # some simulators refuse a node with one connection
-                yield f"R{number} {far} {GROUND} 1e15"
-        elif isinstance(element, Lumped) and is_shunt(element):
-            yield _lumped(element, number, node, GROUND, f0)
+            yield from _cards(list(flatten(element.body)), node, after, f0, ids)
+            yield f"RG{number} {after} {GROUND} {_SHORT if element.kind == 'short' else _OPEN}"
+        elif isinstance(element, Line):
+            yield from _line(element, number, node, after, f0)
+        elif element.kind == "shunt-l":
+            yield _lumped(element, number, node, after, f0)
+            yield f"RG{number} {after} {GROUND} {_SHORT}"
         else:
-            after = end if place == in_series[-1] else f"n{number}"
-            if isinstance(element, Line):
-                values = f"Z0={element.z:.12g} TD={element.length / 360 / f0:.12g}"
-                yield f"T{number} {node} {GROUND} {after} {GROUND} {values}"
-            else:
-                yield _lumped(element, number, node, after, f0)
-            node = after
+            yield _lumped(element, number, node, GROUND if is_shunt(element) else after, f0)
+            if element.kind == "series-c":
+                yield f"RA{number} {node} {GROUND} {_OPEN}"
+                yield f"RB{number} {after} {GROUND} {_OPEN}"
+        node = node if is_shunt(element) else after
+
+
+def _line(line: Line, number: int, one: str, other: str, f0: float) -> Iterator[str]:
+    delay = line.length / 360 / f0
+    yield f"O{number} {one} {GROUND} {other} {GROUND} line{number}"
+    totals = f"R=0 L={delay * line.z:.12g} G=0 C={delay / line.z:.12g}"
+    yield f".model line{number} LTRA({totals} LEN=1 REL=10)"
 
 
 def _lumped(part: Lumped, number: int, one: str, other: str, f0: float) -> str:
