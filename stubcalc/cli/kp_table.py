@@ -12,7 +12,7 @@ from stubcalc.core import kp
 from stubcalc.core.types import Array
 from stubcalc.errors import InputError, located, warn
 from stubcalc.formats.pairs import Values, every_pair, read_pairs, value_list
-from stubcalc.formats.preset import display_name
+from stubcalc.formats.text import display_name
 from stubcalc.study.kp_table import PAPER_PAIRS, table_block
 
 LIST = Value("list", value_list)

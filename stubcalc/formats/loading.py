@@ -22,8 +22,8 @@ from stubcalc.formats.document import (
 )
 from stubcalc.formats.files import suffix
 from stubcalc.formats.ladder import SectionReader
-from stubcalc.formats.preset import Preset, checked_band, display_name, refuse_long
-from stubcalc.formats.text import STDIN, read_text, too_large
+from stubcalc.formats.preset import Preset, checked_band, refuse_long
+from stubcalc.formats.text import STDIN, display_name, read_text, too_large
 
 if TYPE_CHECKING:
     from stubcalc.board.substrate import Substrate
@@ -31,6 +31,12 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 MODELS = ("ideal", "microstrip")
+_OTHERS = {
+    "a CITIfile": r"^citifile",
+    "an MDIF file": r"^begin (acdata|nparam)",
+    "a Qucs dataset": r"^<qucs dataset",
+    "an analyser's CSV export": r"^!csv|^begin ch\d|^\"?freq.*[,;\t].*(s\W?[12]\W?[12]|trc)",
+}
 
 
 def load(
@@ -52,6 +58,8 @@ def load(
         text = read_text(
             _find(name), limits.DATA_BYTES if is_data or name == STDIN else limits.PRESET_BYTES
         )
+        if suffix(name) != ".toml" and (other := _other_format(text)):
+            raise InputError(f"is {other}, which is not read: save it as Touchstone (.s2p)")
         if is_data or (suffix(name) != ".toml" and _looks_like_touchstone(text)):
             return _measured(name, text, overridden({}, overrides or {}), model, symmetric)
         return _units_checked(from_text(name, text, overrides, model))
@@ -182,6 +190,12 @@ def _find(name: str) -> str:
     if path is None and not os.path.exists(name):
         raise InputError(f"no such file or bundled preset; {suggest(name, bundled.names())}")
     return path or name
+
+
+def _other_format(text: str) -> str | None:
+    """The name of the format, if this is network data in another one than Touchstone."""
+    head = text[:5000].lower()
+    return next((name for name, mark in _OTHERS.items() if re.search(mark, head, re.M)), None)
 
 
 def _looks_like_touchstone(text: str) -> bool:

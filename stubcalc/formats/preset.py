@@ -14,7 +14,7 @@ from stubcalc.formats import units
 from stubcalc.formats.document import (
     Document,
 )
-from stubcalc.formats.text import STDIN, one_line
+from stubcalc.formats.text import display_name
 
 if TYPE_CHECKING:
     from stubcalc.board.substrate import Substrate
@@ -78,10 +78,6 @@ class Preset:
 def with_band(preset: Preset, band: object) -> Preset:
     with located("band"):
         return replace(preset, band=checked_band(band, preset.section, preset.f0, preset.axis_hz))
-
-
-def display_name(name: str) -> str:
-    return "standard input" if name == STDIN else one_line(name)
 
 
 def refuse_long(section: Ladder, top: float) -> None:

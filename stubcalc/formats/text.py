@@ -91,6 +91,10 @@ def _encoding(data: bytes) -> str:
     return "cp1251" if re.search(rb"[\xc0-\xff]{2}(?![A-Za-z])", data) else "cp1252"
 
 
+def display_name(name: str) -> str:
+    return "standard input" if name == STDIN else one_line(name)
+
+
 def one_line(text: str) -> str:
     """Text from a user, made safe for a comment or a terminal: no line breaks, no controls."""
     return text if text.isprintable() else re.sub(_CONTROLS, " ", text)

@@ -1,8 +1,7 @@
-"""Two-port Touchstone files, read and written with scikit-rf."""
+"""Two-port Touchstone files, in and out."""
 
 from __future__ import annotations
 
-import io
 import re
 import warnings
 from typing import NamedTuple
@@ -12,11 +11,13 @@ import numpy as np
 from stubcalc.core.types import Array
 from stubcalc.errors import InputError, require, warn
 from stubcalc.formats.files import suffix
-from stubcalc.formats.text import one_line
+from stubcalc.formats.text import display_name, one_line
 from stubcalc.formats.touchstone_check import Checked, check
+from stubcalc.formats.units import HERTZ
 
 VERSIONS = ("1.1", "2.0", "2.1")
 FORMS = ("ri", "ma", "db")
+_AGREE = 0.01  # in S: how far rows at one frequency may lie from their mean
 _SMALLEST = 1e-50  # stands for an exact zero, which has no value in dB
 
 
@@ -33,13 +34,10 @@ def read_touchstone(name: str, text: str, z0: float | None, symmetric: bool) -> 
     """Read S, Y, Z, G or H data of any version. `z0` defaults to the file's reference."""
     in_name = re.fullmatch(r"\.[syzgh](\d{1,9})p", suffix(name))
     file = check(text, int(in_name[1]) if in_name else None)
-    skrf = require("skrf", "rf", "reading a Touchstone file")
-    stream = io.StringIO(file.plain_text())
-    stream.name = "cell.s2p"
-    with np.errstate(all="ignore"):
-        hertz, data = skrf.io.Touchstone(stream).get_sparameter_arrays()
-    if not (np.isfinite(hertz).all() and (np.abs(data) < 1e100).all()):
-        raise InputError("holds a value that is not finite")
+    name = display_name(name)
+    if not file.has_options:
+        warn(f"{name}: the option line is missing, so it is read as # GHz S MA R 50")
+    hertz, data = _values(file, np.array(file.rows))
 
     if symmetric:
         data[:, 0, 1], data[:, 1, 1] = data[:, 1, 0], data[:, 0, 0]
@@ -48,40 +46,81 @@ def read_touchstone(name: str, text: str, z0: float | None, symmetric: bool) -> 
             "S12 and S22 are zero throughout, as from a one-path analyser such as a NanoVNA, so "
             "the cell is not fully known; pass --symmetric if it is symmetric and reciprocal"
         )
-    reference = _reference(file)
+    reference = _reference(name, file)
     if z0 is None:
         z0 = 50.0 if reference.ndim == 2 else float(reference[0])
         if (reference != z0).any():
             warn(
-                f"{one_line(name)}: its ports have no one real reference impedance, so it is "
+                f"{name}: its ports have no one real reference impedance, so it is "
                 f"renormalised to {z0:g} Ω (see --z0)"
             )
-    s = _scattering(file, data, reference, z0)
+    hertz, s = _in_order(name, hertz, _scattering(file, data, reference, z0))
     gain = float(np.linalg.svd(s, compute_uv=False).max())
     if gain > 1 + 1e-6:
         warn(
-            f"{one_line(name)}: not passive (largest singular value {gain:.7g}); a cascade "
+            f"{name}: not passive (largest singular value {gain:.7g}); a cascade "
             "multiplies the excess, and the envelope is only an estimate"
         )
     return Measured(hertz, s, z0, passive=gain <= 1 + 1e-6)
 
 
-def _reference(file: Checked) -> Array:
+@np.errstate(all="ignore")
+def _values(file: Checked, rows: Array) -> tuple[Array, Array]:
+    """The frequencies, and a complex matrix for each."""
+    first, second, form = rows[:, 1::2], rows[:, 2::2], file.options.get("form", "ma")
+    size = 10 ** (first / 20) if form == "db" else first
+    data = first + 1j * second if form == "ri" else size * np.exp(1j * np.radians(second))
+    if not (np.abs(data) < 1e100).all():
+        raise InputError("holds a value that is not finite")
+    return rows[:, 0] * HERTZ.units[file.options.get("unit", "ghz")], data.reshape(
+        -1, 2, 2
+    ).transpose(0, 2, 1)
+
+
+def _in_order(name: str, hertz: Array, s: Array) -> tuple[Array, Array]:
+    """A segmented sweep repeats frequencies, and its segments may come in any order."""
+    if (np.diff(hertz) > 0).all():
+        return hertz, s
+    distinct, which, repeats = np.unique(hertz, return_inverse=True, return_counts=True)
+    mean = np.zeros((len(distinct), *s.shape[1:]), dtype=complex)
+    np.add.at(mean, which, s / repeats[which, None, None])
+    apart = np.abs(s - mean[which]).max(axis=(1, 2))
+    if apart.max() > _AGREE:
+        raise InputError(
+            f"the rows at {hertz[apart.argmax()] / 1e9:.10g} GHz disagree: it may hold several "
+            "sweeps, so save each to a file of its own"
+        )
+    warn(f"{name}: its frequencies do not rise, so they are sorted, and repeated ones averaged")
+    return distinct, mean
+
+
+def _reference(name: str, file: Checked) -> Array:
     """An impedance for each port or, from HFSS, a complex one for each row and port."""
+    stated, ports = np.resize(file.reference or [50.0], 2), _port_impedances(file)
     if not file.not_renormalised and (file.reference or not file.port_impedances):
-        return np.resize(file.reference or [50.0], 2)
+        if ports is not None and not np.allclose(ports, stated, rtol=1e-3):
+            warn(
+                f"{name}: R {stated[0]:g} on the option line is taken as the reference, not the "
+                "'! Port Impedance' comments; to use those, remove the R"
+            )
+        return stated
+    if ports is None:
+        raise InputError(
+            "is not renormalized, and lacks a usable '! Port Impedance' comment for each row; "
+            "export it again renormalized to 50 ohms"
+        )
+    return ports
+
+
+def _port_impedances(file: Checked) -> Array | None:
     try:
         parts = np.array([comment.split() for comment in file.port_impedances], dtype=float)
         ports = parts.view(complex)
         ports = ports[:, ::3] if ports.shape[1] == 4 else ports  # the diagonal of a full matrix
-        if ports.shape == (len(file.rows), 2) and ((ports.real > 0) & (abs(ports) < 1e9)).all():
-            return ports
     except (ValueError, IndexError):
-        pass
-    raise InputError(
-        "is not renormalized, and lacks a usable '! Port Impedance' comment for each row; "
-        "export it again renormalized to 50 ohms"
-    )
+        return None
+    sound = ports.shape == (len(file.rows), 2) and ((ports.real > 0) & (abs(ports) < 1e9)).all()
+    return ports if sound else None
 
 
 def _scattering(file: Checked, data: Array, reference: Array, z0: float) -> Array:

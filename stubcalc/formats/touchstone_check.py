@@ -1,7 +1,7 @@
-"""Check a Touchstone file line by line, and restate it in the form that scikit-rf reads right.
+"""Read a Touchstone file's header and rows line by line, as real instruments write them.
 
-Left alone, scikit-rf 2.3 refuses an option line in another order, misreads version 1 Y, G and
-H data, and drops every row after a falling frequency as noise data.
+scikit-rf 2.3 will not do here: it refuses an option line in another order, misreads version 1 Y,
+G and H data, and drops every row after a falling frequency as noise data.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ _OPTIONS = {
 }
 _IGNORED = ("number of noise frequencies", "network data")
 _NOISE_ROW = 5
+_REAL = re.compile(r"\(?\s*([\d.]+(?:e[-+]?\d+)?)\s*[-+]\s*0\.?0*[ij]\s*\)?")  # as in (50+0j)
 
 
 @dataclass
@@ -29,6 +30,7 @@ class Checked:
     keywords: dict[str, str] = field(default_factory=dict)
     reference: list[float] = field(default_factory=list)
     rows: list[list[float]] = field(default_factory=list)
+    has_options: bool = False
     port_impedances: list[str] = field(default_factory=list)  # HFSS comments, one a row
     not_renormalised: bool = False
     wave_definition: str = "traveling"
@@ -36,13 +38,6 @@ class Checked:
     @property
     def version_2(self) -> bool:
         return self.keywords.get("version", "1").startswith("2")
-
-    def plain_text(self) -> str:
-        """The data as a version 1 file that claims to hold S-parameters, so none is converted."""
-        unit, form = self.options.get("unit", "ghz"), self.options.get("form", "ma")
-        return "\n".join(
-            [f"# {unit} s {form} r 50", *(" ".join(map(repr, row)) for row in self.rows)]
-        )
 
 
 def check(text: str, ports_in_name: int | None) -> Checked:
@@ -66,7 +61,7 @@ class _Reader:
         self.file = Checked()
         self.state = "data"  # or "reference", "information", "noise", "end"
         self.pending: list[float] = []
-        self.has_options = False
+        self.in_impedances = False
 
     def take(self, line: str) -> None:
         body, _, comment = line.lower().partition("!")
@@ -78,8 +73,8 @@ class _Reader:
         elif self.state == "end":
             return
         elif body.startswith("#"):
-            if not self.has_options:  # the format says that later ones are ignored
-                self._options(body[1:].split())
+            if not self.file.has_options:  # the format says that later ones are ignored
+                self._options(_REAL.sub(r" \1 ", body[1:]).split())
         elif body.startswith("["):
             keyword, _, value = body[1:].partition("]")
             self._keyword(" ".join(keyword.split()), value.strip())
@@ -102,15 +97,19 @@ class _Reader:
         return file
 
     def _comment(self, comment: str) -> None:
+        continues, self.in_impedances = self.in_impedances, False
         if match := re.match(r"port impedance\s*([-+.\d].*)", comment):
             self.file.port_impedances.append(match[1])
+            self.in_impedances = True
+        elif continues and re.fullmatch(r"[-+.\d][-+.\de\s]*", comment):  # a matrix's next row
+            self.file.port_impedances[-1] += f" {comment}"
         elif comment.startswith("data is not renormalized"):
             self.file.not_renormalised = True
         elif match := re.match(r"s-parameter uses the (power|pseudo|traveling) def", comment):
             self.file.wave_definition = match[1]
 
     def _options(self, words: list[str]) -> None:
-        self.has_options = True
+        self.file.has_options = True
         if self.file.rows:
             raise InputError("the option line comes after data")
         while words:
@@ -130,6 +129,8 @@ class _Reader:
     def _keyword(self, keyword: str, value: str) -> None:
         if self.state == "reference":
             raise InputError("[Reference] above needs two impedances")
+        if keyword in ("two-port order", "two-port data order"):
+            keyword, value = "two-port data order", value.replace("s", "")
         allowed = {
             "version": ("1.0", "1.1", "2.0", "2.1"),
             "two-port data order": ("12_21", "21_12"),
@@ -158,22 +159,21 @@ class _Reader:
         _refuse_other_ports(max(len(self.file.reference), 2))
 
     def _data(self, numbers: list[float]) -> None:
-        file = self.file
+        file, self.in_impedances = self.file, False
         falls = not self.pending and bool(file.rows) and numbers[0] <= file.rows[-1][0]
         if self.state == "noise" or (falls and len(numbers) == _NOISE_ROW):
             self.state = "noise"
             if len(numbers) != _NOISE_ROW:
                 raise InputError(f"{len(numbers)} numbers among the noise rows, which have 5")
             return
-        if falls:
-            raise InputError(
-                f"the frequency {numbers[0]:g} does not rise from {file.rows[-1][0]:g}"
-            )
         if not self.pending and numbers[0] < 0:
             raise InputError("the frequency is negative")
         full = file.keywords.get("matrix format", "full") == "full"
         row, wanted = self.pending + numbers, 9 if full else 7
-        if len(row) > wanted or (len(row) < wanted and not file.version_2):
+        # Version 1 wraps a row between pairs, so an odd count starts a new one.
+        if self.pending and len(numbers) % 2 and not file.version_2:
+            raise InputError(f"the row above has {len(self.pending)} numbers, not {wanted}")
+        if len(row) > wanted:
             raise InputError(f"{len(row)} numbers in a row, where a two-port has {wanted}")
         self.pending = row if len(row) < wanted else []
         if self.pending:

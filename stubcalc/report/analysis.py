@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from stubcalc.formats.preset import Preset, display_name
+from stubcalc.formats.preset import Preset
+from stubcalc.formats.text import display_name
 from stubcalc.report import words
 from stubcalc.report.band_bar import band_bar, in_order
 from stubcalc.report.page import Grid, Page, Text

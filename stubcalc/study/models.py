@@ -11,7 +11,8 @@ from stubcalc.core.ideal import Ideal
 from stubcalc.core.model import Model
 from stubcalc.core.types import CENTRE, Band
 from stubcalc.errors import InputError, warn
-from stubcalc.formats.preset import Preset, display_name
+from stubcalc.formats.preset import Preset
+from stubcalc.formats.text import display_name
 
 if TYPE_CHECKING:
     from stubcalc.board.layout import Board, Piece

@@ -1,5 +1,7 @@
 """Touchstone files with the traits that real tools give them, and the ones that we write."""
 
+import re
+
 import numpy as np
 import oracles
 import pytest
@@ -57,6 +59,19 @@ TRAITS = {
     )
     + rows(referred([50, 25])).replace(" ", "\n", 1)
     + "[Noise Data]\n4 .7 .64 69 19\n",
+    "a complex reference that is real": "# GHz S RI R (50+0j)\n" + rows(S),
+    "version 1, wrapped": "# RI\n" + re.sub(r"(?m)^((\S+ ){5})", "\\1\n  ", rows(S)),
+    "libvna's keyword": V2.format("# RI", "12_21", "").replace("Data Order", "Order")
+    + rows(S, order=range(4)),
+    "LeCroy's order": V2.format("# RI", "S21_S12", "") + rows(S),
+    "segments that overlap, out of order": "# RI\n"
+    + "".join(rows(S).splitlines(True)[i] for i in (1, 2, 0, 1)),
+    "HFSS, with a matrix of impedances": "!Data is not renormalized\n# GHZ S MA\n"
+    + rows(
+        referred(np.tile(PORTS, (3, 1)), "traveling"),
+        "ma",
+        after="! Port Impedance 49.7 -3 2 0\n!   2 0 35 1\n",
+    ),
     "HFSS, not renormalized": "!Data is not renormalized\n# GHZ S MA\n"
     + rows(
         referred(np.tile(PORTS, (3, 1)), "traveling"),
@@ -81,6 +96,21 @@ def test_z0_defaults_to_the_files_reference(run):
     text = "! saved with a BOM\n" + TRAITS["options in another order"]
     assert run("analyze - --json", text.encode("utf-8-sig")).json[0]["z0_ohm"] == 100
     assert "renormalised to 50" in run("analyze -", "!\n" + TRAITS["HFSS, not renormalized"]).err
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (rows(S, "ma"), "the option line is missing, so it is read as # GHz S MA R 50"),
+        (TRAITS["segments that overlap, out of order"], "they are sorted"),
+        (
+            "# R 50\n" + rows(S, "ma", after="! Port Impedance 25 0 25 0\n"),
+            "R 50 on the option line is taken",
+        ),
+    ],
+)
+def test_a_choice_of_reading_is_named(run, write, text, warning):
+    assert warning in run(f"sweep {write('x.s2p', text)} --csv").err
 
 
 def test_half_a_matrix(run):
@@ -112,11 +142,14 @@ def test_gain_is_a_warning_and_makes_the_envelope_an_estimate(run):
         (
             "x.s2p",
             "# GHz S RI R 50\n1 0 0\n2 0 0\n3 0 0\n",
-            "line 2: 3 numbers in a row, where a two-port has 9",
+            "line 3: the row above has 3 numbers, not 9",
         ),
         ("x.ts", "[Version] 2.0\n#\n[Number of Ports] 4\n", "describes a 4-port"),
-        ("x.s2p", "#\n" + rows(S) + rows(S), "line 5: the frequency 1 does not rise from 3"),
-        ("x.s2p", "#\n" + rows(S) + "4 0 0 1 0\n", "line 5: 5 numbers in a row"),
+        ("x.s2p", "#\n" + rows(S) + rows(-S), "GHz disagree: it may hold several sweeps"),
+        ("x.csv", "Frequency,S11_Real,S11_Imag\n1e9,0.1,0", "is an analyser's CSV export"),
+        ("x.csv", "!CSV A.01.01\n\nBEGIN CH1_DATA\n", "save it as Touchstone"),
+        ("x.cti", "CITIFILE A.01.00\nNAME DATA\n", "is a CITIfile"),
+        ("x.s2p", "#\n" + rows(S) + "4 0 0 1 0\n", "ends in the middle of a row"),
         ("x.s2p", "#\n" + rows(S).replace(".", ","), "Touchstone takes decimal points"),
         ("x.s2p", "#\n1 nan 0 1 0 1 0 0 0", "expected a finite number"),
         ("x.s2p", "# GHz Q\n" + rows(S), "'q' does not fit an option line"),
