@@ -18,6 +18,8 @@ from stubcalc.formats.preset import Preset
 
 Command: TypeAlias = Callable[..., Any]
 
+_READING = ("model", "symmetric", "as_is")
+
 
 class Value(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic from click 8.4
     """An option that is read like a preset's value, with the same units and the same errors."""
@@ -94,12 +96,11 @@ class Loader:
     """Loads presets with the command line's overrides."""
 
     overrides: dict[str, object]
-    model: str | None
-    symmetric: bool
+    reading: dict[str, Any]  # the keywords of `load`
     band_given: bool
 
     def __call__(self, source: str, **more: object) -> Preset:
-        return load(source, self.overrides | more, model=self.model, symmetric=self.symmetric)
+        return load(source, self.overrides | more, **self.reading)
 
 
 def preset_options(*, count: bool = True, lossy: bool = True) -> Callable[[Command], Command]:
@@ -132,6 +133,7 @@ def preset_options(*, count: bool = True, lossy: bool = True) -> Callable[[Comma
                 is_flag=True,
                 help="Take S12 = S21 and S22 = S11 in a Touchstone file.",
             ),
+            click.option("--as-is", is_flag=True, help="Take one that looks half measured."),
         ]
 
     def decorate(command: Command) -> Command:
@@ -145,9 +147,8 @@ def preset_options(*, count: bool = True, lossy: bool = True) -> Callable[[Comma
                 key: value for key, value in flags.items() if value is not None
             }
             band_given = any(key.casefold() in ("band", "spec.band") for key in overrides)
-            loader = Loader(
-                overrides, given.pop("model", None), given.pop("symmetric", False), band_given
-            )
+            reading = {key: given.pop(key) for key in _READING if key in given}
+            loader = Loader(overrides, reading, band_given)
             return command(load=loader, **given)
 
         return stacked(*options)(with_loader)

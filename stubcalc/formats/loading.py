@@ -45,12 +45,14 @@ def load(
     *,
     model: str | None = None,
     symmetric: bool = False,
+    as_is: bool = False,
 ) -> Preset:
     """Read a TOML preset or a two-port Touchstone file.
 
     `source` is a path, "-" for standard input, or the name of a bundled preset. `overrides`
     are as for `--set`: {"rho1": 40, "band": "2:8GHz"}. `model` is "ideal" or "microstrip".
-    `symmetric` takes S12 = S21 and S22 = S11 in a Touchstone file.
+    `symmetric` takes S12 = S21 and S22 = S11 in a Touchstone file, and `as_is` takes
+    one that looks half measured as it stands.
     """
     name = os.fspath(source)
     with located(display_name(name)):
@@ -61,7 +63,7 @@ def load(
         if suffix(name) != ".toml" and (other := _other_format(text)):
             raise InputError(f"is {other}, which is not read: save it as Touchstone (.s2p)")
         if is_data or (suffix(name) != ".toml" and _looks_like_touchstone(text)):
-            return _measured(name, text, overridden({}, overrides or {}), model, symmetric)
+            return _measured(name, text, overridden({}, overrides or {}), model, symmetric, as_is)
         return _units_checked(from_text(name, text, overrides, model))
 
 
@@ -123,7 +125,7 @@ def from_text(
 
 
 def _measured(
-    name: str, text: str, document: Document, model: str | None, symmetric: bool
+    name: str, text: str, document: Document, model: str | None, symmetric: bool, as_is: bool
 ) -> Preset:
     from stubcalc.formats.touchstone import read_touchstone
 
@@ -132,7 +134,7 @@ def _measured(
         raise InputError("a Touchstone file has no elements or substrate to set or to model")
     root.allow(TOP_KEYS)
     cell = read_touchstone(
-        name, text, root.optional("z0", units.positive, units.IMPEDANCE), symmetric
+        name, text, root.optional("z0", units.positive, units.IMPEDANCE), symmetric, as_is
     )
     f0 = root.optional("f0", units.hertz)
     axis_hz = f0 or float(cell.hertz[-1]) or 1.0

@@ -11,12 +11,14 @@ import numpy as np
 from stubcalc.core.types import Array
 from stubcalc.errors import InputError, require, warn
 from stubcalc.formats.files import suffix
+from stubcalc.formats.halves import completed
 from stubcalc.formats.text import display_name, one_line
 from stubcalc.formats.touchstone_check import Checked, check
 from stubcalc.formats.units import HERTZ
 
 VERSIONS = ("1.1", "2.0", "2.1")
 FORMS = ("ri", "ma", "db")
+_ACTIVE = 1.3  # a singular value that no error of measurement explains
 _AGREE = 0.01  # in S: how far rows at one frequency may lie from their mean
 _SMALLEST = 1e-50  # stands for an exact zero, which has no value in dB
 
@@ -30,7 +32,9 @@ class Measured(NamedTuple):
     passive: bool = True
 
 
-def read_touchstone(name: str, text: str, z0: float | None, symmetric: bool) -> Measured:
+def read_touchstone(
+    name: str, text: str, z0: float | None, symmetric: bool, as_is: bool
+) -> Measured:
     """Read S, Y, Z, G or H data of any version. `z0` defaults to the file's reference."""
     in_name = re.fullmatch(r"\.[syzgh](\d{1,9})p", suffix(name))
     file = check(text, int(in_name[1]) if in_name else None)
@@ -39,13 +43,8 @@ def read_touchstone(name: str, text: str, z0: float | None, symmetric: bool) -> 
         warn(f"{name}: the option line is missing, so it is read as # GHz S MA R 50")
     hertz, data = _values(file, np.array(file.rows))
 
-    if symmetric:
-        data[:, 0, 1], data[:, 1, 1] = data[:, 1, 0], data[:, 0, 0]
-    elif np.abs(data[:, :, 1]).max() < 1e-9 < np.abs(data[:, 1, 0]).max():
-        raise InputError(
-            "S12 and S22 are zero throughout, as from a one-path analyser such as a NanoVNA, so "
-            "the cell is not fully known; pass --symmetric if it is symmetric and reciprocal"
-        )
+    if symmetric or (file.options.get("parameter", "s") == "s" and not as_is):
+        data = completed(data, symmetric)
     reference = _reference(name, file)
     if z0 is None:
         z0 = 50.0 if reference.ndim == 2 else float(reference[0])
@@ -56,10 +55,16 @@ def read_touchstone(name: str, text: str, z0: float | None, symmetric: bool) -> 
             )
     hertz, s = _in_order(name, hertz, _scattering(file, data, reference, z0))
     gain = float(np.linalg.svd(s, compute_uv=False).max())
+    if gain > _ACTIVE and symmetric:
+        raise InputError(
+            f"as a symmetric, reciprocal cell it would have gain (largest singular value "
+            f"{gain:.4g}), so --symmetric does not fit it: measure all four S-parameters"
+        )
     if gain > 1 + 1e-6:
+        effect = "it has gain" if gain > _ACTIVE else "a cascade multiplies the excess"
         warn(
-            f"{name}: not passive (largest singular value {gain:.7g}); a cascade "
-            "multiplies the excess, and the envelope is only an estimate"
+            f"{name}: not passive (largest singular value {gain:.7g}); {effect}, and the "
+            "envelope is only an estimate"
         )
     return Measured(hertz, s, z0, passive=gain <= 1 + 1e-6)
 

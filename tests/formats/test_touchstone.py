@@ -127,6 +127,31 @@ def test_a_one_path_analyser_needs_an_assumption(run, refused, write):
     assert skrf.Network("whole.s2p").s == approx(np.stack([S[:, :, 0], S[:, ::-1, 0]], axis=2))
 
 
+@pytest.mark.parametrize("filler", [0, 1e-5, 1])
+@pytest.mark.parametrize("port", [0, 1])
+def test_a_half_measured_file_is_caught_in_either_direction(run, refused, write, port, filler):
+    half = S.copy()
+    half[:, :, 1 - port] = filler
+    name = write("half.s2p", "# RI\n" + rows(half))
+    assert ("S12 and S22", "S11 and S21")[port] in refused(f"analyze {name}")
+    whole = stubcalc.load(name, symmetric=True).section.s
+    assert (whole[:, :, port], whole[:, ::-1, 1 - port]) == (
+        approx(S[:, :, port]),
+        approx(S[:, :, port]),
+    )
+    run(f"sweep {name} --as-is")
+
+
+def test_a_copied_s12_does_not_hide_a_missing_s22(refused, write):
+    name = write("x.s2p", "# RI\n1 0.4 0 0 0.9 0 0.9 0 0\n2 0 0.4 0.9 0 0.9 0 0 0")
+    assert "one port reflects nothing at all" in refused(f"analyze {name}")
+
+
+def test_a_transfer_function_is_not_a_symmetric_cell(refused, write):
+    name = write("x.s2p", "# RI\n1 1 0 0.5 0 0 0 0 0\n2 1 0 0 -0.5 0 0 0 0")
+    assert "it would have gain" in refused(f"analyze {name} --symmetric -n 3")
+
+
 def test_gain_is_a_warning_and_makes_the_envelope_an_estimate(run):
     ran = run(
         "analyze - --json", "# GHz S MA R 50\n0 0 0 1.15 0 1.15 0 0 0\n1 0.1 0 1 -30 1 -30 0.1 0\n"
