@@ -9,18 +9,22 @@ import numpy as np
 from stubcalc.core.mismatch import DB_PER_NEPER
 from stubcalc.core.twoport import Chain, TwoPort
 from stubcalc.core.types import Array
+from stubcalc.errors import InputError
 
 _LOSSLESS = 1e-7  # nepers per cell: less is the rounding of a file
+_RUNAWAY = "the cascade oscillates, or its gain overflows: the cell is active, so lower the count"
 
 
 def cascade_curves(whole: TwoPort) -> dict[str, Callable[[], Array]]:
+    if np.isnan(whole.s11).any() or not (np.real(whole.log21) < np.inf).all():
+        raise InputError(_RUNAWAY)
     return {
         "loss_db": lambda: -DB_PER_NEPER * whole.log21.real,
         "vswr": lambda: vswr_of(np.abs(whole.s11)),
         "return_loss_db": lambda: _decibels(np.abs(whole.s11)),
         "s11": lambda: whole.s11,
-        "s21": lambda: np.exp(whole.log21),
-        "s12": lambda: np.exp(whole.log12),
+        "s21": lambda: _transmission(whole.log21),
+        "s12": lambda: _transmission(whole.log12),
         "s22": lambda: whole.s22,
         "phase_deg": lambda: np.degrees(whole.log21.imag),
     }
@@ -54,16 +58,31 @@ def cell_curves(chain: Chain, z0: float) -> dict[str, Callable[[], Array]]:
         "a12_ohm": lambda: entry(b).imag * z0,
         "a21_siemens": lambda: entry(c).imag / z0,
         "bloch_z_ohm": bloch_impedance,
-        "bloch_phase_deg": lambda: np.degrees(chain.bloch[2].imag),
-        "bloch_loss_db": lambda: DB_PER_NEPER * chain.bloch[2].real,
+        "bloch_phase_deg": lambda: np.degrees(chain.onward.imag),
+        "bloch_loss_db": lambda: DB_PER_NEPER * chain.onward.real,
     }
 
 
 @np.errstate(divide="ignore")
 def loss_bound(chain: Chain, reflection: Array) -> Array:
-    """Dissipation grows with every section, so only a lossless cell has a bound on loss."""
+    """Dissipation grows with every section, so only a lossless cell has a bound on loss.
+
+    With gain, the first sections lose the most.
+    """
+    attenuation = chain.onward.real
     mismatch_loss = -10 * np.log10(np.maximum(1 - reflection**2, 0.0))
-    return np.where(np.abs(chain.bloch[2].real) < _LOSSLESS, mismatch_loss, np.inf)
+    bound = np.where(np.abs(attenuation) < _LOSSLESS, mismatch_loss, np.inf)
+    if (gain := attenuation <= -_LOSSLESS).any():
+        active = chain.at(gain)
+        weakest = np.min([active.cascade(count).log21.real for count in range(1, 17)], axis=0)
+        bound[gain] = -DB_PER_NEPER * weakest
+    return bound
+
+
+def _transmission(log: Array) -> Array:
+    if (log.real > 700).any():
+        raise InputError(_RUNAWAY)
+    return np.exp(log)
 
 
 @np.errstate(divide="ignore")

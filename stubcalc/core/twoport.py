@@ -38,6 +38,7 @@ class TwoPort(NamedTuple):
         s11, s22, trip = self.s11, self.s22, self.round_trip
         return 1 - s11 * s22 + trip, (1 + s11) * (1 + s22) - trip, (1 - s11) * (1 - s22) - trip
 
+    @np.errstate(over="ignore", invalid="ignore")  # gain can overflow; the model checks for that
     def then(self, other: TwoPort) -> TwoPort:
         """This two-port followed by another."""
         loop = 1 - self.s22 * other.s11
@@ -126,7 +127,10 @@ class Chain:
     @cached_property
     @np.errstate(divide="ignore", invalid="ignore")
     def bloch(self) -> tuple[Array, Array, Array]:
-        """The Bloch reflections looking forward and backward, and γ = α + jθ per cell."""
+        """The Bloch reflections looking forward and backward, and γ = α + jθ per cell.
+
+        γ is the mean of the two directions', which differ if the cell is not reciprocal.
+        """
         cell = self.cell
         q, discriminant = self._quadratic
         root = np.sqrt(discriminant)
@@ -143,6 +147,12 @@ class Chain:
         log_t = cell.log21 + cell.log12
         gamma = np.log(1 - cell.s22 * forward) - (0.5 * log_t.real + 0.5j * log_t.imag)
         return forward, backward, gamma
+
+    @property
+    @np.errstate(divide="ignore", invalid="ignore")
+    def onward(self) -> Array:
+        """γ of the wave that travels from port 1 to port 2."""
+        return np.log(1 - self.cell.s22 * self.bloch[0]) - self.cell.log21
 
     @cached_property
     @np.errstate(divide="ignore", invalid="ignore")

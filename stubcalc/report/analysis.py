@@ -57,7 +57,7 @@ def cascade_page(preset: Preset, rows: list[Row]) -> Page:
     if first["envelope_vswr"] < math.inf:
         lead = f"Over {band} no cascade exceeds VSWR {words.bound(first['envelope_vswr'])}."
     else:
-        lead = f"Over {band} the VSWR has no bound: a stop band lies in it."
+        lead = f"Over {band} the VSWR has no bound for a long cascade."
     columns = {
         "Sections": [words.number(row["count"]) for row in rows],
         "Loss, dB": [words.fixed(row["loss_db"], 4) for row in rows],

@@ -31,8 +31,6 @@ def as_touchstone(
         curves = sweep.model.curves(beta, count)
         matrices.append(np.column_stack([curves[name]() for name in ("s11", "s12", "s21", "s22")]))
     s = np.concatenate(matrices).reshape(-1, 2, 2)
-    if not np.isfinite(s).all():
-        raise InputError("the cascade's gain overflows: lower the count")
     cell = Measured(np.concatenate(blocks) * axis_hz / CENTRE, s, preset.z0)
     return touchstone_text(cell, _comments(preset), version, form)
 

@@ -90,3 +90,28 @@ def test_the_worst_for_any_count_is_reached_even_in_a_stop_band():
         highest, whole = max(highest, whole.s_vswr[inside, 0, 0].max()), whole**network
     assert model.worst((57.0, 123.0), None).vswr == approx(highest, rel=1e-9)
     assert model.safe_count((57.0, 123.0), highest * 1.0001) == math.inf
+
+
+ISOLATOR = "# GHz S MA R 50\n1 0.1 20 0.93 -40 0.05 70 0.1 -50\n2 0.1 0 0.93 -90 0.05 10 0.1 -90"
+AMPLIFIER = "# GHz S MA R 50\n1 0.1 0 10 170 0.01 10 0.1 0\n2 0.1 -20 10 150 0.01 20 0.1 -20"
+
+
+@pytest.mark.filterwarnings("ignore:divide by zero")
+@pytest.mark.parametrize(
+    "text", [ISOLATOR, AMPLIFIER, "# GHz S MA R 50\n1 0 0 .95 0 0 0 0 0\n2 0 0 .95 -30 0 0 0 0"]
+)
+def test_a_one_way_cell_has_the_attenuation_of_its_forward_wave(run, write, text):
+    cell = skrf.Network(write("x.s2p", text))
+    loss = {n: -skrf.network.cascade_list([cell] * n).s_db[:, 1, 0] for n in (1, 4, 30, 31)}
+    (row,) = run("analyze x.s2p -n 4 --as-is --json").json
+    assert row["cascade_loss_db"] == approx(loss[4].max())
+    assert row["bloch_loss_db"] == approx((loss[31] - loss[30]).max())
+    assert row["envelope_loss_db"] == (approx(loss[1].max()) if text == AMPLIFIER else None)
+    assert row["stopbands_hz"] == []
+
+
+def test_a_cascade_that_runs_away_is_refused(refused, write):
+    assert "gain overflows" in refused(f"export {write('x.s2p', AMPLIFIER)} -n 1000 -o y.s2p")
+    write("x.s2p", "# RI\n1 1 0 0.5 0 0.5 0 1 0\n2 1 0 0 -0.5 0 -0.5 1 0")
+    for command in ("analyze", "sweep", "cascade"):
+        assert "oscillates" in refused(f"{command} x.s2p -n 3")
