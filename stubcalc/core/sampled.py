@@ -15,6 +15,7 @@ from stubcalc.core.lossy_curves import (
     vswr_of,
 )
 from stubcalc.core.model import Curves
+from stubcalc.core.noise import firm_openness
 from stubcalc.core.twoport import Chain
 from stubcalc.core.types import CENTRE, Array, Band, Worst, meets
 from stubcalc.errors import InputError
@@ -28,19 +29,39 @@ class Sampled:
     """Every figure is exact at the samples `beta`; band edges are interpolated between two.
 
     The VSWR is the one at port 1. With `centred` false, β is a bare frequency axis with no f0.
+    `noise` is the rms error in each sample.
     """
 
-    def __init__(self, beta: Array, chain: Chain, z0: float, *, centred: bool = True) -> None:
-        self.beta, self.chain, self.z0 = beta, chain, z0
+    def __init__(
+        self,
+        beta: Array,
+        chain: Chain,
+        z0: float,
+        *,
+        centred: bool = True,
+        noise: Array | float = 0.0,
+    ) -> None:
+        self.beta, self.chain, self.z0, self.noise = beta, chain, z0, noise
         self.centred = centred and beta[0] <= CENTRE <= beta[-1]
 
     @cached_property
     def passbands(self) -> list[Band]:
-        return _runs(self.beta, self.chain.openness)
+        return _runs(self.beta, self._openness)
 
     @cached_property
     def stopbands(self) -> list[Band]:
-        return _runs(self.beta, 1e-300 - self.chain.openness)
+        return _runs(self.beta, -self._openness)
+
+    @cached_property
+    def _openness(self) -> Array:
+        return firm_openness(self.chain, self.noise)
+
+    def faint_gaps(self, band: Band) -> list[Band]:
+        """What would be stop bands in a band, were they not within the noise."""
+        faint = (self.chain.openness <= 0) & (self._openness > 0)
+        return [
+            gap for gap in _runs(self.beta, faint - 0.5) if gap[1] > band[0] and gap[0] < band[1]
+        ]
 
     def hidden_stopbands(self, max_vswr: float) -> list[Band]:
         return [gap for gap in self.stopbands if meets(self.worst(gap, 1).vswr, max_vswr)]

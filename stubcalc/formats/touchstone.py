@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
 import warnings
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +32,7 @@ class Measured(NamedTuple):
     s: Array  # one 2 × 2 matrix for each frequency
     z0: float
     passive: bool = True
+    rounding: float = 0.0  # the rms error that the file's digits leave in a typical value
 
 
 def read_touchstone(
@@ -66,7 +69,7 @@ def read_touchstone(
             f"{name}: not passive (largest singular value {gain:.7g}); {effect}, and the "
             "envelope is only an estimate"
         )
-    return Measured(hertz, s, z0, passive=gain <= 1 + 1e-6)
+    return Measured(hertz, s, z0, gain <= 1 + 1e-6, _rounding(file))
 
 
 @np.errstate(all="ignore")
@@ -80,6 +83,22 @@ def _values(file: Checked, rows: Array) -> tuple[Array, Array]:
     return rows[:, 0] * HERTZ.units[file.options.get("unit", "ghz")], data.reshape(
         -1, 2, 2
     ).transpose(0, 2, 1)
+
+
+def _rounding(file: Checked) -> float:
+    """Each column is written to some number of decimals, or of digits. Under four is by hand."""
+    rows = np.array(file.rows[:: 1 + len(file.rows) // 200])
+    moved = rows.copy()
+    for column, values in enumerate(rows.T[1:].tolist(), 1):
+        written = [Decimal(repr(v)).normalize() for v in values if math.isfinite(v)] or [Decimal()]
+        digits = max(len(each.as_tuple().digits) for each in written)
+        last = min(int(each.as_tuple().exponent) for each in written)
+        if digits >= 4:
+            first = np.floor(np.log10(np.clip(np.abs(values), 1e-300, 1e100)))
+            moved[:, column] += 10.0 ** np.maximum(first + 1 - digits, last)
+    step = np.abs(_values(file, moved)[1] - _values(file, rows)[1])
+    step /= np.maximum(np.abs(_values(file, rows)[1]), 1.0)  # Z and Y are not bounded as S is
+    return float(np.median(step, axis=0).max()) / 12**0.5
 
 
 def _in_order(name: str, hertz: Array, s: Array) -> tuple[Array, Array]:

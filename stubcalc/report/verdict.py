@@ -44,6 +44,8 @@ def verdict(row: Row) -> Text:
         )
     if hidden and not inside:
         sentences.append(_hidden(row, hidden, ", outside the band"))
+    if row["within_noise"]:
+        sentences.append("That verdict lies within the file's own noise.")
     if row["envelope_is_estimate"]:
         sentences.append("The cell is not passive: for any number of sections this is an estimate.")
     colour = "red" if row["meets_spec"] is False else "yellow" if inside else "green"

@@ -6,7 +6,10 @@ import math
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from stubcalc import limits
+from stubcalc.core.elements import Ladder
 from stubcalc.core.model import Model
 from stubcalc.core.types import CENTRE, Band, Worst, meets
 from stubcalc.errors import InputError, located
@@ -51,6 +54,7 @@ def analyze(preset: Preset) -> Row:
         "z0_ohm": preset.z0,
         "f0_hz": preset.f0,
         "title": preset.title,
+        "within_noise": _within_noise(preset, model, band, preset.count),
     }
 
 
@@ -75,6 +79,7 @@ def cascade(preset: Preset, counts: Iterable[int | str] | None = None) -> list[R
                 **envelope,
                 "meets_spec": _verdict(worst, preset.max_vswr),
                 **_ends("band", band, preset),
+                "within_noise": _within_noise(preset, model, band, count),
             }
         )
     return rows
@@ -132,6 +137,34 @@ def _sampling(preset: Preset, model: Model, band: Band | None) -> Row:
         )
     attenuation = model.curves(beta, 1)["bloch_loss_db"]()
     return {"bloch_loss_db": _defined(float(attenuation.max())), "resolution_hz": step}
+
+
+def _within_noise(
+    preset: Preset, model: Model, band: Band | None, count: int | None
+) -> bool | None:
+    """Whether the noise in a Touchstone file could have decided the verdict."""
+    if isinstance(preset.section, Ladder) or band is None:
+        return None
+    from stubcalc.core.noise import lookalikes
+    from stubcalc.core.sampled import Sampled
+    from stubcalc.core.twoport import Chain, TwoPort
+
+    assert isinstance(model, Sampled)
+    noise = np.asarray(model.noise)
+    level = f"the file's own noise ({20 * math.log10(noise.max() + 1e-300):.0f} dB)"
+    if noise.max() > 1e-9 and model.faint_gaps(band):
+        caution(preset, f"a stop band too faint to tell from {level} may lie in the band")
+    if preset.max_vswr is None:
+        return None
+    own = 1 / model.worst(band, count).vswr  # the reciprocal stays finite
+    others = [
+        1 / Sampled(model.beta, Chain(TwoPort.from_matrices(s)), preset.z0).worst(band, count).vswr
+        for s in (lookalikes(preset.section.s, noise) if noise.max() > 1e-9 else ())
+    ]
+    spread = max((abs(other - own) for other in others), default=0.0)
+    if doubtful := abs(own - 1 / preset.max_vswr) < 1.5 * spread:
+        caution(preset, f"the verdict lies within {level}, and could go either way")
+    return doubtful
 
 
 def _degrees(beta: float, preset: Preset) -> float | None:

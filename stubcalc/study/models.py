@@ -32,12 +32,14 @@ def model_of(preset: Preset) -> Model:
         marks = band or ()
         return Etched(board, preset.section, max((FULL_SPAN[1], *marks)), marks)
 
+    from stubcalc.core.noise import scatter
     from stubcalc.core.sampled import Sampled
     from stubcalc.core.twoport import Chain, TwoPort
 
     beta = CENTRE * preset.section.hertz / (preset.axis_hz or math.nan)
     chain = Chain(TwoPort.from_matrices(preset.section.s))
-    return Sampled(beta, chain, preset.z0, centred=preset.has_degrees)
+    noise = scatter(preset.section.s).clip(min=preset.section.rounding)
+    return Sampled(beta, chain, preset.z0, centred=preset.has_degrees, noise=noise)
 
 
 def ideal_of(preset: Preset) -> Ideal:

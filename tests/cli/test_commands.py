@@ -23,11 +23,11 @@ NAMES = {
         hidden_stopbands_deg hidden_stopbands_hz band_low_deg band_high_deg band_low_hz
         band_high_hz section_loss_db section_vswr cascade_loss_db cascade_vswr envelope_loss_db
         envelope_vswr max_vswr kp_at_limit safe_count meets_spec model bloch_loss_db resolution_hz
-        envelope_is_estimate z0_ohm f0_hz title""",
+        envelope_is_estimate z0_ohm f0_hz title within_noise""",
     "sweep tee-short": """beta_deg frequency_hz a11 loss_db vswr return_loss_db envelope_loss_db
         envelope_vswr""",
     "cascade tee-short": """count loss_db vswr at_deg at_hz envelope_loss_db envelope_vswr
-        meets_spec band_low_deg band_high_deg band_low_hz band_high_hz""",
+        meets_spec band_low_deg band_high_deg band_low_hz band_high_hz within_noise""",
     "cascade loaded-line --elements": "element kind z_ohm length_deg capacitance_f inductance_h",
     "kp-table --max-vswr 2": "type rho1 rho2 loss_db vswr kp low_deg high_deg kp_at_limit",
     "presets": "name type title",

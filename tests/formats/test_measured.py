@@ -1,0 +1,66 @@
+"""Measured cells: noise, rounding and fixtures must not pass for the cell's own doing."""
+
+import numpy as np
+import oracles
+import pytest
+from pytest import approx
+
+import stubcalc
+from stubcalc.core.elements import Lumped
+from stubcalc.core.noise import scatter
+
+BETA = np.linspace(54, 126, 201)
+
+
+def text_of(network, noise=0.0, seed=0, number="%.6f"):
+    errors = np.random.default_rng(seed).normal(size=(*network.s.shape, 2)) @ [1, 1j]
+    s = (network.s + noise * errors / 2**0.5).transpose(0, 2, 1).reshape(-1, 4)
+    lines = [
+        f"{f:.0f} " + " ".join(number % v for v in row)
+        for f, row in zip(network.f, s.copy().view(float), strict=True)
+    ]
+    return "# Hz S RI R 50\n" + "\n".join(lines)
+
+
+def lossy(name, beta=BETA):
+    return oracles.network(stubcalc.load(name).section, beta, nepers_per_degree=4e-5)
+
+
+@pytest.mark.parametrize("number", ["%.12f", "%.4f", "%.5e"])
+@pytest.mark.parametrize("points", [12, 400])
+@pytest.mark.parametrize("kind", ["series-l", "shunt-c", "series-c"])
+def test_rounding_makes_no_stop_band_of_a_single_part(run, kind, points, number):
+    """B·C is zero, so that the last digit would decide between pass and stop."""
+    part = oracles.network(Lumped(kind, 6.0), np.linspace(9, 360, points))
+    assert run("analyze - --json", text_of(part, number=number)).json[0]["stopbands_hz"] == []
+
+
+@pytest.mark.parametrize("noise", [1e-5, 3e-3])
+def test_the_noise_is_measured(noise):
+    s = lossy("tee-short").s
+    errors = np.random.default_rng(1).normal(size=(*s.shape, 2)) @ [1, 1j] / 2**0.5
+    assert scatter(s + noise * errors) == approx(noise, rel=0.45)
+    assert not scatter(lossy("tee-short", np.linspace(40, 140, 30)).s).any()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_verdict_that_noise_has_turned_says_so(run, seed):
+    """Without noise every count keeps within VSWR 1.37."""
+    ran = run(
+        "analyze - -n any --max-vswr 1.5 --json",
+        text_of(lossy("tee-short"), 3e-3, seed),
+        status=None,
+    )
+    (row,) = ran.json
+    assert row["hidden_stopbands_hz"] == []
+    assert row["meets_spec"] or (row["within_noise"] and "within the file's own noise" in ran.err)
+
+
+def test_noise_hides_neither_a_real_gap_nor_a_clear_verdict(run):
+    text = text_of(lossy("four-stub-chebyshev", np.linspace(57, 123, 601)), 1e-3)
+    for count, status in ((1, 0), (6, 1)):
+        (row,) = run(f"analyze - -n {count} --max-vswr 2 --json", text, status=status).json
+        assert row["within_noise"] is False
+    assert np.ravel(row["hidden_stopbands_hz"]) * 90 / 1e9 == approx(
+        [69.8, 72.3, 107.7, 110.2], abs=0.3
+    )
