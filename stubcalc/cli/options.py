@@ -18,7 +18,7 @@ from stubcalc.formats.preset import Preset
 
 Command: TypeAlias = Callable[..., Any]
 
-_READING = ("model", "symmetric", "as_is")
+_READING = ("model", "symmetric", "as_is", "thru")
 
 
 class Value(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic from click 8.4
@@ -134,6 +134,12 @@ def preset_options(*, count: bool = True, lossy: bool = True) -> Callable[[Comma
                 help="Take S12 = S21 and S22 = S11 in a Touchstone file.",
             ),
             click.option("--as-is", is_flag=True, help="Take one that looks half measured."),
+            click.option(
+                "--thru",
+                type=click.Path(),
+                metavar="FILE",
+                help="Remove its fixtures, given the two back to back.",
+            ),
         ]
 
     def decorate(command: Command) -> Command:

@@ -46,13 +46,15 @@ def load(
     model: str | None = None,
     symmetric: bool = False,
     as_is: bool = False,
+    thru: str | os.PathLike[str] | None = None,
 ) -> Preset:
     """Read a TOML preset or a two-port Touchstone file.
 
     `source` is a path, "-" for standard input, or the name of a bundled preset. `overrides`
     are as for `--set`: {"rho1": 40, "band": "2:8GHz"}. `model` is "ideal" or "microstrip".
     `symmetric` takes S12 = S21 and S22 = S11 in a Touchstone file, and `as_is` takes
-    one that looks half measured as it stands.
+    one that looks half measured as it stands. `thru` is a file of the fixtures back to back,
+    which are removed from it.
     """
     name = os.fspath(source)
     with located(display_name(name)):
@@ -63,7 +65,10 @@ def load(
         if suffix(name) != ".toml" and (other := _other_format(text)):
             raise InputError(f"is {other}, which is not read: save it as Touchstone (.s2p)")
         if is_data or (suffix(name) != ".toml" and _looks_like_touchstone(text)):
-            return _measured(name, text, overridden({}, overrides or {}), model, symmetric, as_is)
+            document = overridden({}, overrides or {})
+            return _measured(name, text, document, model, symmetric, as_is, thru)
+        if thru is not None:
+            raise InputError("--thru removes fixtures from a Touchstone file, and this is a preset")
         return _units_checked(from_text(name, text, overrides, model))
 
 
@@ -125,9 +130,15 @@ def from_text(
 
 
 def _measured(
-    name: str, text: str, document: Document, model: str | None, symmetric: bool, as_is: bool
+    name: str,
+    text: str,
+    document: Document,
+    model: str | None,
+    symmetric: bool,
+    as_is: bool,
+    thru: str | os.PathLike[str] | None,
 ) -> Preset:
-    from stubcalc.formats.touchstone import read_touchstone
+    from stubcalc.formats.touchstone import checked_for_gain, read_touchstone
 
     root = Table(document)
     if model == "microstrip" or {"section", "sections", "substrate"} & document.keys():
@@ -136,6 +147,17 @@ def _measured(
     cell = read_touchstone(
         name, text, root.optional("z0", units.positive, units.IMPEDANCE), symmetric, as_is
     )
+    if thru is not None:
+        from stubcalc.formats.fixtures import without_fixtures
+
+        path = os.fspath(thru)
+        with located(f"--thru {display_name(path)}"):
+            both = read_touchstone(
+                path, read_text(path, limits.DATA_BYTES), cell.z0, symmetric, as_is
+            )
+            s = without_fixtures(cell.hertz, cell.s, both.hertz, both.s, cell.z0)
+        cell = cell._replace(hertz=cell.hertz[: len(s)], s=s, bare=True)
+    cell = checked_for_gain(name, cell)
     f0 = root.optional("f0", units.hertz)
     axis_hz = f0 or float(cell.hertz[-1]) or 1.0
     return _assembled(name, root, cell, cell.z0, f0, axis_hz, "touchstone", None, False)

@@ -33,6 +33,7 @@ class Measured(NamedTuple):
     z0: float
     passive: bool = True
     rounding: float = 0.0  # the rms error that the file's digits leave in a typical value
+    bare: bool = False  # its fixtures have been removed
 
 
 def read_touchstone(
@@ -57,19 +58,27 @@ def read_touchstone(
                 f"renormalised to {z0:g} Ω (see --z0)"
             )
     hertz, s = _in_order(name, hertz, _scattering(file, data, reference, z0))
-    gain = float(np.linalg.svd(s, compute_uv=False).max())
-    if gain > _ACTIVE and symmetric:
+    if symmetric and (gain := _gain(s)) > _ACTIVE:
         raise InputError(
             f"as a symmetric, reciprocal cell it would have gain (largest singular value "
             f"{gain:.4g}), so --symmetric does not fit it: measure all four S-parameters"
         )
-    if gain > 1 + 1e-6:
-        effect = "it has gain" if gain > _ACTIVE else "a cascade multiplies the excess"
-        warn(
-            f"{name}: not passive (largest singular value {gain:.7g}); {effect}, and the "
-            "envelope is only an estimate"
-        )
-    return Measured(hertz, s, z0, gain <= 1 + 1e-6, _rounding(file))
+    return Measured(hertz, s, z0, rounding=_rounding(file))
+
+
+def checked_for_gain(name: str, cell: Measured) -> Measured:
+    if (gain := _gain(cell.s)) <= 1 + 1e-6:
+        return cell
+    effect = "it has gain" if gain > _ACTIVE else "a cascade multiplies the excess"
+    warn(
+        f"{display_name(name)}: not passive (largest singular value {gain:.7g}); {effect}, and "
+        "the envelope is only an estimate"
+    )
+    return cell._replace(passive=False)
+
+
+def _gain(s: Array) -> float:
+    return float(np.linalg.svd(s, compute_uv=False).max())
 
 
 @np.errstate(all="ignore")

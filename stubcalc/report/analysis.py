@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from stubcalc.core.elements import Ladder
 from stubcalc.formats.preset import Preset
 from stubcalc.formats.text import display_name
 from stubcalc.report import words
@@ -73,6 +74,7 @@ def cascade_page(preset: Preset, rows: list[Row]) -> Page:
         Text(lead, "bold"),
         Text(),
         Grid(list(columns), list(zip(*columns.values(), strict=True))),
+        *_fixtures(preset),
     ]
 
 
@@ -153,3 +155,13 @@ def _caveats(preset: Preset, row: Row) -> Iterator[Text]:
     text += "The VSWR for any count is a bound that holds with loss." * preset.passive
     yield Text()
     yield Text(text, "dim")
+    yield from _fixtures(preset)
+
+
+def _fixtures(preset: Preset) -> Iterator[Text]:
+    if not (isinstance(preset.section, Ladder) or preset.section.bare):
+        yield Text(
+            "All that is in the file is cascaded. If it holds connectors or feed lines, the "
+            "figures for more than one section are wrong: remove them with --thru.",
+            "yellow" if preset.count != 1 else "dim",
+        )

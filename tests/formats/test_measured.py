@@ -3,10 +3,11 @@
 import numpy as np
 import oracles
 import pytest
+import skrf
 from pytest import approx
 
 import stubcalc
-from stubcalc.core.elements import Lumped
+from stubcalc.core.elements import Ladder, Line, Lumped
 from stubcalc.core.noise import scatter
 
 BETA = np.linspace(54, 126, 201)
@@ -64,3 +65,41 @@ def test_noise_hides_neither_a_real_gap_nor_a_clear_verdict(run):
     assert np.ravel(row["hidden_stopbands_hz"]) * 90 / 1e9 == approx(
         [69.8, 72.3, 107.7, 110.2], abs=0.3
     )
+
+
+def fixtured(beta):
+    """A cell between two unlike launches, each with 600° of line; and those two back to back."""
+    left, right = (
+        oracles.network(
+            Ladder((Lumped("shunt-c", ohms), Line(50.0, 600.0))), beta, nepers_per_degree=1e-5
+        )
+        for ohms in (1500.0, 2500.0)
+    )
+    cell = oracles.network(Ladder((Line(42.0, 90.0), Lumped("shunt-c", 400.0))), beta)
+    return cell, left**cell ** right.flipped(), left ** right.flipped()
+
+
+@pytest.mark.parametrize("first", [0.9, 0.3, 10.0])
+def test_the_fixtures_are_not_cascaded(run, write, first):
+    cell, measured, thru = fixtured(first + 0.9 * np.arange(400))
+    write("cell.s2p", text_of(measured)), write("thru.s2p", text_of(thru))
+    command = "analyze cell.s2p -n 8 --band 0.3:2GHz"
+    eight = skrf.network.cascade_list([cell] * 8)["0.3-2ghz"].s_vswr[:, 0, 0].max()
+    assert run(f"{command} --thru thru.s2p --json").json[0]["cascade_vswr"] == approx(
+        eight, rel=0.02
+    )
+    assert run(f"{command} --json").json[0]["cascade_vswr"] != approx(eight, rel=0.1)
+    assert "remove them with --thru" in run(command).said
+    assert "--thru" not in run(f"{command} --thru thru.s2p").said
+
+
+def test_a_thru_that_will_not_do(refused, write):
+    _, measured, thru = fixtured(0.9 * np.arange(1, 401))
+    write("cell.s2p", text_of(measured)), write("thru.s2p", text_of(thru[::2]))
+    assert "(200 from 0.01 to 3.99 GHz) are not the cell's (400 from" in refused(
+        "analyze cell.s2p --thru thru.s2p"
+    )
+    write("cell.s2p", text_of(measured[200:])), write("thru.s2p", text_of(thru[200:]))
+    assert "sweep from near 0 Hz" in refused("analyze cell.s2p --thru thru.s2p")
+    assert "this is a preset" in refused("analyze tee-short --thru thru.s2p")
+    assert "--thru none.s2p: cannot be read" in refused("analyze cell.s2p --thru none.s2p")

@@ -1,0 +1,67 @@
+"""Remove the fixtures from a measured cell, given the two of them measured back to back."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+
+from stubcalc.core.types import Array
+from stubcalc.errors import InputError, require
+
+_FEWEST = 16  # samples
+_RINGING = 0.03  # of the sweep
+
+
+def without_fixtures(hertz: Array, s: Array, thru_hertz: Array, thru: Array, z0: float) -> Array:
+    """By IEEE P370's 2x-thru method, in scikit-rf. It splits the thru in the time domain.
+
+    That rings at the end of the sweep, so the result lacks the highest samples.
+    """
+    if len(hertz) != len(thru_hertz) or not np.allclose(hertz, thru_hertz, rtol=1e-9, atol=0):
+        grids = (
+            f"{len(f)} from {f[0] / 1e9:.6g} to {f[-1] / 1e9:.6g} GHz" for f in (thru_hertz, hertz)
+        )
+        raise InputError(
+            "its frequencies ({}) are not the cell's ({}): measure both with one sweep".format(
+                *grids
+            )
+        )
+    steps = np.diff(hertz)
+    if len(hertz) < _FEWEST or np.ptp(steps) > 0.01 * steps[0] or hertz[0] > 0.05 * hertz[-1]:
+        raise InputError(
+            f"to be split in time it needs {_FEWEST} or more evenly spaced frequencies, from under "
+            "a twentieth of the highest: sweep from near 0 Hz"
+        )
+    if np.abs(thru[:, 1, 0]).min() < 0.05 or np.abs(thru[:, 0, 0]).max() > 0.8:
+        raise InputError("does not look like two fixtures back to back: it blocks some frequencies")
+
+    skrf = require("skrf", "rf", "removing fixtures")
+    from skrf.calibration.deembedding import IEEEP370_SE_NZC_2xThru
+
+    # The method wants whole multiples of the step, and extrapolates badly to get them itself.
+    even = round(steps.mean()) * np.arange(1.0, round(hertz[-1] / steps.mean()) + 1)
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        cell, both = (skrf.Network(f=hertz, s=each, z0=z0, f_unit="Hz") for each in (s, thru))
+        spread = skrf.Network(f=even, s=_resampled(hertz, thru, even), z0=z0, f_unit="Hz")
+        half = IEEEP370_SE_NZC_2xThru(spread, z0=z0).s_side1
+        first = skrf.Network(f=hertz, s=_resampled(even, half.s, hertz), z0=z0, f_unit="Hz")
+        second = first.inv**both  # so that the two make up the thru exactly
+        bare = (first.inv**cell**second.inv).s
+    if not np.isfinite(bare).all():
+        raise InputError("cannot be removed from this cell: the result is not finite")
+    return bare[: int(len(bare) * (1 - _RINGING))]
+
+
+def _resampled(hertz: Array, s: Array, wanted: Array) -> Array:
+    """By splines; below the first sample, toward a perfect thru at 0 Hz. S21 is taken in polar."""
+    from scipy.interpolate import CubicSpline
+
+    if hertz[0] > 0:
+        hertz, s = np.append(0.0, hertz), np.concatenate([[[[0, 1], [1, 0]]], s])
+    phase = np.unwrap(np.angle(s[1:, 1, 0]))
+    delay = np.polyfit(hertz[1:], phase, 1)[0]
+    across = 1 - np.eye(2)
+    slow = CubicSpline(hertz, s * np.exp(-1j * delay * hertz[:, None, None] * across))
+    return slow(wanted) * np.exp(1j * delay * wanted[:, None, None] * across)
