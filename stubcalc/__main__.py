@@ -11,8 +11,9 @@ def main() -> None:
     # Loading makes many objects and no garbage: collecting less often saves a tenth of start-up.
     gc.set_threshold(100_000)
     try:
-        from stubcalc.cli.program import program
+        from stubcalc.cli.program import end_cleanly_on_signals, program
 
+        end_cleanly_on_signals()
         program(prog_name="stubcalc")
     except KeyboardInterrupt:  # while still importing
         sys.exit(130)

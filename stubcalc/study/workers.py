@@ -45,6 +45,7 @@ def _serve(
     work: Callable[[str], T], items: Sequence[str], writer: Connection, readers: list[Connection]
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     for reader in readers:  # so that the pipe breaks if the parent is killed
         reader.close()
     with suppress(BrokenPipeError):

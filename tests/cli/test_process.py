@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -77,6 +78,23 @@ def test_a_closed_pipe_and_ctrl_c_end_quietly(command, stop):
             os.killpg(process.pid, signal.SIGINT)
             process.stdout.read()
         assert (process.stderr.read(), process.wait()) == (b"", 141 if stop == "pipe" else 130)
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_terminated_run_leaves_no_draft(tmp_path, name):
+    number, line = getattr(signal, name), "sweep tee-short --points 1e8 -o o.csv"
+    with subprocess.Popen(
+        [*PROGRAM, *line.split()],
+        cwd=tmp_path,
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
+    ) as process:
+        while (
+            not any(each.stat().st_size for each in tmp_path.iterdir()) and process.poll() is None
+        ):
+            time.sleep(0.01)
+        process.send_signal(number)
+    assert (process.returncode, os.listdir(tmp_path)) == (128 + number, [])
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252", "cp1251"])
