@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import importlib
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
+
+_ENDING = r"\d+$|[-_][a-z]$"
 
 
 class InputError(ValueError):
@@ -36,11 +39,26 @@ def located(where: str) -> Iterator[None]:
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Name the choice that `word` is probably a slip for, or else all of them."""
-    from difflib import get_close_matches
-
     choices = list(choices)
-    close = get_close_matches(word[:100], choices, n=1)
-    return f"did you mean {close[0]}?" if close else f"expected one of {', '.join(choices)}"
+    close = [each for each in choices if _is_slip(word[:100], each)]
+    return (
+        f"did you mean {close[0]}?" if len(close) == 1 else f"expected one of {', '.join(choices)}"
+    )
+
+
+def _is_slip(word: str, choice: str) -> bool:
+    """Cut short, or a key or two off. Another number, or another one-letter part, is no slip."""
+    from difflib import SequenceMatcher
+
+    if len(word) > 3 and choice.startswith(word):
+        return True
+    if re.sub(_ENDING, "", word) == re.sub(_ENDING, "", choice):
+        return False
+    edits = SequenceMatcher(None, word, choice).get_opcodes()
+    changed = sum(max(b - a, d - c) for kind, a, b, c, d in edits if kind != "equal")
+    return changed <= (1 if len(choice) < 9 else 2) or (
+        changed == 2 and sorted(word) == sorted(choice)
+    )
 
 
 def shown(value: object) -> str:

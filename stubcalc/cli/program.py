@@ -36,15 +36,21 @@ def end_cleanly_on_signals() -> None:
             signal.signal(number, _terminated)
 
 
-class Program(click.Group):
+class Group(click.Group):
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, names = args[0], self.list_commands(ctx)
+        if not (name in names or name.startswith("-") or ctx.resilient_parsing):
+            raise InputError(f"no command is named {name!r}; {suggest(name, names)}")
+        return super().resolve_command(ctx, args)
+
+
+class Program(Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in COMMANDS:
             return import_module(f"stubcalc.cli.{cmd_name.replace('-', '_')}").command
-        if not ctx.resilient_parsing and not cmd_name.startswith("-"):
-            raise InputError(f"no command is named {cmd_name!r}; {suggest(cmd_name, COMMANDS)}")
         return None
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -201,6 +201,12 @@ def test_kp_table_lists(run):
     ("command", "message"),
     [
         ("analyse x", "did you mean analyze?"),
+        ("synth chebychev", "did you mean chebyshev?"),
+        ("synth elliptic", "expected one of chebyshev, "),
+        ("analyze loaded-line --set elements.2.kind=shunt-x", "expected one of line, "),
+        ("analyze loaded-line --set elements.2.kind=shnut-c", "did you mean shunt-c?"),
+        ("analyze tee-short --set rho3=1", "expected one of type, rho1, rho2"),
+        ("analyze tee-short --set type=pi-shunt", "expected one of tee-short, "),
         ("analyze", "Missing argument"),
         ("analyze tee-short --bnad 1", "--band"),
         ("analyze tee-short --csv --json", "only one of"),

@@ -1,9 +1,10 @@
 import click
 
+from stubcalc.cli.program import Group
 from stubcalc.cli.synth import chebyshev, line, shorted
 
 
-@click.group("synth")
+@click.group("synth", cls=Group)
 def command() -> None:
     """Design a section from a spec, and write its preset.
 
