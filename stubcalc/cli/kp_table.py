@@ -6,7 +6,8 @@ from itertools import chain
 import click
 import numpy as np
 
-from stubcalc.cli.options import OHMS, VSWR, Value, one_of
+from stubcalc.cli import options
+from stubcalc.cli.options import OHMS, VSWR, one_of
 from stubcalc.cli.output import Output, output_options
 from stubcalc.core import kp
 from stubcalc.core.types import Array
@@ -15,7 +16,7 @@ from stubcalc.formats.pairs import Values, every_pair, read_pairs, value_list
 from stubcalc.formats.text import display_name
 from stubcalc.study.kp_table import PAPER_PAIRS, table_block
 
-LIST = Value("list", value_list)
+LIST = options.Values("list", value_list)
 
 
 @click.command("kp-table")
@@ -58,7 +59,7 @@ def command(
     \b
     Examples:
       stubcalc kp-table --type pi-short
-      stubcalc kp-table --z0 50 --rho1 30:40:5 --rho2 50,100 --max-vswr 2
+      stubcalc kp-table --z0 50 --rho1 30:40:5 --rho2 50,75,100 --max-vswr 2
     """
     out.spare(source)
     if (rho1 is None) != (rho2 is None) or (source and rho1):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -11,7 +12,7 @@ import click
 from click.shell_completion import CompletionItem
 
 from stubcalc import limits
-from stubcalc.errors import InputError, located, shown
+from stubcalc.errors import InputError, located, shown, warn
 from stubcalc.formats import bundled, units
 from stubcalc.formats.loading import MODELS, load
 from stubcalc.formats.preset import Preset
@@ -24,12 +25,26 @@ _READING = ("model", "symmetric", "as_is", "thru")
 class Value(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic from click 8.4
     """An option that is read like a preset's value, with the same units and the same errors."""
 
-    def __init__(self, name: str, read: Callable[..., Any], *args: object) -> None:
+    def __init__(self, name: str, read: Callable[..., Any] = str, *args: object) -> None:
         self.name, self.read, self.args = name, read, args
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        with located(max(param.opts, key=len) if param else self.name):
-            return self.read(value, *self.args)
+        flag = max(param.opts, key=len) if param else self.name
+        with located(flag):
+            result = self.read(value, *self.args)
+        self.explain(flag, str(value))
+        return result
+
+    def explain(self, flag: str, text: str) -> None:
+        if match := re.fullmatch(r"(?!title)([\w.-]+=)?\s*(\d+),(\d+)\s*([^\d,:;]*)", text):
+            warn(f"{flag} {text} is read as one value, {match[2]}.{match[3]}{match[4]}, not a list")
+
+
+class Values(Value):
+    """An option that takes a list, whose commas are not decimal."""
+
+    def explain(self, flag: str, text: str) -> None:
+        pass
 
 
 def _names(text: str) -> list[str]:
@@ -64,8 +79,8 @@ def _assignment(text: str) -> tuple[str, object]:
 OHMS = Value("ohms", units.positive, units.IMPEDANCE)
 DEGREES = Value("degrees", units.positive, units.ANGLE)
 VSWR = Value("vswr", units.vswr)
-NAMES = Value("a,b", _names)
-COUNTS = Value("counts", _counts)
+NAMES = Values("a,b", _names)
+COUNTS = Values("counts", _counts)
 POINTS = Value("n", units.whole, limits.ROWS, 2)
 
 
@@ -107,11 +122,13 @@ def preset_options(*, count: bool = True, lossy: bool = True) -> Callable[[Comma
     """The overrides of a preset. The command receives them as `load`, a Loader."""
     options = [
         click.option("--band", metavar="LOW:HIGH", help="As in 2:8GHz, 55:125deg or 0.6:1.4f0."),
-        click.option("--max-vswr", metavar="VSWR", help="The limit over the band."),
-        click.option("--f0", metavar="FREQ", help="The frequency at which lengths are given."),
-        click.option("--z0", metavar="OHMS", help="The port impedance."),
+        click.option("--max-vswr", type=Value("vswr"), help="The limit over the band."),
+        click.option("--f0", type=Value("freq"), help="The frequency at which lengths are given."),
+        click.option("--z0", type=Value("ohms"), help="The port impedance."),
         click.option(
-            "--line-length", metavar="DEGREES", help="The plain line that the cascade stands for."
+            "--line-length",
+            type=Value("degrees"),
+            help="The plain line that the cascade stands for.",
         ),
         click.option(
             "--set",

@@ -176,6 +176,10 @@ def test_the_schematic_and_the_parts(run):
         ("analyze - --set rho1=0.7 --set rho2=3", "look normalised, but z0 is 50"),
         ("analyze - --set rho1=50 --max-vswr 2", "max_vswr is not judged"),
         ("kp-table --z0 50 --rho1 35,5 --rho2 61", "35,5 is read as two values"),
+        ("kp-table --z0 50 --rho1 35 --rho2 60,120", "60,120 is read as two values"),
+        ("analyze tee-short --z0 50,100", "--z0 50,100 is read as one value, 50.100, not a list"),
+        ("analyze tee-short --set rho2=60,120", "rho2=60,120 is read as one value, 60.120"),
+        ("synth chebyshev --stubs 3 --band 1:3GHz --ripple 0,1", "is read as one value, 0.1"),
         ("kp-table --rho1 35 --rho2 35", "normalised unless --z0 is given"),
         (
             "sweep tee-open -n 1 --line-length 357 --columns phase_error_deg",
