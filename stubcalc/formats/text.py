@@ -7,7 +7,7 @@ import io
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import BinaryIO
 
@@ -86,9 +86,23 @@ def _encoding(data: bytes) -> str:
     cut_short = len(data) == _BLOCK and text.endswith("\ufffd")
     if invalid - cut_short <= len(text) - plain - invalid:  # UTF-8, but for a stray byte or two
         return "utf-8"
+    if wide := _double_byte(data):
+        return wide
     # Russian words are runs of high bytes; Western accents stand alone among ASCII letters.
     # No number depends on the guess: both code pages have ° and µ in the same place.
     return "cp1251" if re.search(rb"[\xc0-\xff]{2}(?![A-Za-z])", data) else "cp1252"
+
+
+def _double_byte(data: bytes) -> str | None:
+    """An East Asian code page, if one of its characters would otherwise end in a backslash.
+
+    That would be read as an escape. Which page it is can only be guessed, and changes no number.
+    """
+    for encoding in ("cp932", "gbk", "cp950") if re.search(rb"[\x81-\xfe]\\", data) else ():
+        with suppress(UnicodeDecodeError):
+            if data.decode(encoding).count("\\") < data.count(b"\\"):
+                return encoding
+    return None
 
 
 def display_name(name: str) -> str:

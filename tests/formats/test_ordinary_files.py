@@ -149,3 +149,14 @@ def test_a_table_longer_than_one_block_is_checked_before_any_output(run, refused
     long = PAIRS + "0.75,1.25\n" * 110_000
     assert run("kp-table --input - --csv", long).out.count("\n") == 110_003
     assert "line 110004" in refused("kp-table --input - --csv", long + "x,1\n")
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [("表", "cp932"), ("ソ表示", "cp932"), ("許功蓋", "cp950"), ("乗", "gbk")],
+)
+def test_a_character_that_ends_in_a_backslash_is_no_escape(run, title, encoding):
+    text = f'title = "{title}"\n[section]\ntype = "tee-short"\nrho1 = 35\nrho2 = 35'
+    (row,) = run("analyze - --json", text.encode(encoding)).json
+    assert row["centre_vswr"] == pytest.approx(2500 / 1837.5)
+    assert row["title"] == title or encoding != "cp932"
