@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from stubcalc.errors import DesignWarning, InputError
     from stubcalc.formats.loading import load, loads
-    from stubcalc.formats.preset import Preset
-    from stubcalc.study.analysis import analyze, cascade
+    from stubcalc.preset import Preset
+    from stubcalc.study.analyze import analyze, cascade
     from stubcalc.study.kp_table import kp_table
-    from stubcalc.study.sweeps import sweep
+    from stubcalc.study.sweep import sweep
 
 __version__ = "0.1.0"
 __all__ = [
@@ -34,10 +34,10 @@ __all__ = [
 _HOMES = {
     "errors": ("DesignWarning", "InputError"),
     "formats.loading": ("load", "loads"),
-    "formats.preset": ("Preset",),
-    "study.analysis": ("analyze", "cascade"),
+    "preset": ("Preset",),
+    "study.analyze": ("analyze", "cascade"),
     "study.kp_table": ("kp_table",),
-    "study.sweeps": ("sweep",),
+    "study.sweep": ("sweep",),
 }
 
 

@@ -13,7 +13,7 @@ import pytest
 
 import stubcalc
 from stubcalc.cli.program import program
-from stubcalc.study.sweeps import COLUMNS
+from stubcalc.study.sweep import COLUMNS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

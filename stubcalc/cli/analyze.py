@@ -12,7 +12,7 @@ from stubcalc.cli.program import BAD_INPUT, NOT_MET
 from stubcalc.errors import InputError
 from stubcalc.report import terminal
 from stubcalc.report.page import Page
-from stubcalc.study.analysis import Row, analyze
+from stubcalc.study.analyze import Row, analyze
 
 
 @click.command("analyze")
@@ -38,7 +38,7 @@ def command(sources: tuple[str, ...], load: Loader, out: Output) -> int:
         row = analyze(preset)
 
     def page(rows: list[Row]) -> Page:
-        from stubcalc.report.analysis import analysis_page
+        from stubcalc.report.analyze import analysis_page
 
         ideal = analyze(replace(preset, model="ideal")) if preset.model == "microstrip" else None
         return analysis_page(preset, row, ideal)
@@ -48,7 +48,7 @@ def command(sources: tuple[str, ...], load: Loader, out: Output) -> int:
 
 
 def _batch(sources: tuple[str, ...], load: Loader, out: Output) -> int:
-    from stubcalc.report.analysis import batch_page
+    from stubcalc.report.analyze import batch_page
     from stubcalc.study.batch import analyze_each
 
     statuses = {0}

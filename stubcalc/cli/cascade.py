@@ -6,11 +6,11 @@ from stubcalc.cli.options import COUNTS, Loader, preset_argument, preset_options
 from stubcalc.cli.output import Output, output_options
 from stubcalc.core.merge import merged
 from stubcalc.errors import InputError
-from stubcalc.report.analysis import cascade_page
+from stubcalc.report.analyze import cascade_page
 from stubcalc.report.page import Text
 from stubcalc.report.schematic import text_schematic
 from stubcalc.report.tables import parts_grid
-from stubcalc.study.analysis import cascade
+from stubcalc.study.analyze import cascade
 from stubcalc.study.parts import part_rows, whole_cascade
 
 

@@ -7,7 +7,7 @@ from stubcalc.cli.output import Output, file_option
 from stubcalc.errors import InputError
 from stubcalc.formats.files import suffix
 from stubcalc.formats.touchstone import FORMS, VERSIONS
-from stubcalc.study.exports import DEFAULT_POINTS, as_spice, as_touchstone
+from stubcalc.study.export import DEFAULT_POINTS, as_spice, as_touchstone
 
 _SPICE = (".cir", ".sp", ".lib", ".sub")
 

@@ -8,8 +8,8 @@ from stubcalc.errors import InputError
 from stubcalc.formats import drawing
 from stubcalc.formats.files import suffix, whole_file
 from stubcalc.report import words
-from stubcalc.report.artwork import layout_page
-from stubcalc.study.artwork import artwork, edge_shifts
+from stubcalc.report.layout import layout_page
+from stubcalc.study.layout import artwork, edge_shifts
 from stubcalc.study.models import board_of
 
 

@@ -50,7 +50,7 @@ def command(
       stubcalc optimize four-stub-chebyshev -n any --band 53.03:126.97deg \\
           --max-z 58 -o safe.toml
     """
-    from stubcalc.study.optimization import optimize
+    from stubcalc.study.optimize import optimize
 
     preset = load(source)
     with preset.blamed(), terminal.progress("Searching") as report:

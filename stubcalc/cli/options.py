@@ -15,7 +15,7 @@ from stubcalc import limits
 from stubcalc.errors import InputError, located, shown, warn
 from stubcalc.formats import bundled, units
 from stubcalc.formats.loading import MODELS, load
-from stubcalc.formats.preset import Preset
+from stubcalc.preset import Preset
 
 Command: TypeAlias = Callable[..., Any]
 

@@ -4,7 +4,7 @@ import click
 
 from stubcalc.cli.options import NAMES, POINTS, Loader, preset_argument, preset_options
 from stubcalc.cli.output import Output, output_options
-from stubcalc.study.sweeps import COLUMNS, DEFAULT_COLUMNS, DEFAULT_POINTS, Sweep
+from stubcalc.study.sweep import COLUMNS, DEFAULT_COLUMNS, DEFAULT_POINTS, Sweep
 
 
 @click.command("sweep", epilog=f"Further columns: {', '.join(COLUMNS[len(DEFAULT_COLUMNS) :])}.")

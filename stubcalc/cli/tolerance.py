@@ -9,7 +9,7 @@ from stubcalc.errors import InputError, shown
 from stubcalc.formats import units
 from stubcalc.report import terminal
 from stubcalc.report.designs import ranking_page, yield_page
-from stubcalc.study.yields import experiment_on, ranking_rows, yield_row
+from stubcalc.study.tolerance import experiment_on, ranking_rows, yield_row
 
 
 def _fraction(text: str) -> float:

@@ -13,11 +13,11 @@ from stubcalc.core.bands import Spectrum
 from stubcalc.core.curves import LosslessCurves
 from stubcalc.core.elements import Part, total_length
 from stubcalc.core.envelope import Profile, envelope, highest
-from stubcalc.core.model import Curves
 from stubcalc.core.response import Response
 from stubcalc.core.safe import longest_safe
 from stubcalc.core.types import CENTRE, Array, Band, Worst, meets
 from stubcalc.core.worst import worst_cascade
+from stubcalc.models.model import Curves
 
 _FARTHEST = 32 * CENTRE  # how far a band that runs past `top` is followed
 

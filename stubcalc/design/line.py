@@ -11,7 +11,7 @@ from stubcalc.core.ideal import Ideal
 from stubcalc.core.sections import named_section
 from stubcalc.core.trig import nearest_turn
 from stubcalc.core.types import CENTRE, Band
-from stubcalc.design.varied import rounded
+from stubcalc.core.varied import rounded
 from stubcalc.errors import UnreachableError
 
 TYPES = ("tee-open", "pi-open")

@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 
 from stubcalc.core.response import Response
 from stubcalc.core.types import Array, Band
-from stubcalc.design.varied import with_jacobian
+from stubcalc.core.varied import with_jacobian
 
 Rows: TypeAlias = Callable[[Array], Array]  # from rows of unknowns to rows of values
 _MOST_POINTS = 1200

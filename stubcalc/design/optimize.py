@@ -15,11 +15,11 @@ from stubcalc.core.elements import Ladder, size
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.response import Response, respond
 from stubcalc.core.types import CENTRE, Array, Band, Progress
+from stubcalc.core.varied import respond_varied, rounded, with_values
 from stubcalc.design.bounds import Bounds
 from stubcalc.design.minimax import Landscape, descend_cascade, descend_envelope
 from stubcalc.design.starts import promising
 from stubcalc.design.variables import Variable
-from stubcalc.design.varied import respond_varied, rounded, with_values
 
 _WORK = 3 * 10**7  # trials × frequencies × elements, to find starts with
 _PHASE_SLACK = 1e-4  # degrees

@@ -8,9 +8,9 @@ from stubcalc import rounding
 from stubcalc.core import kp
 from stubcalc.core.sections import named_section
 from stubcalc.core.types import Array
+from stubcalc.core.varied import rounded
 from stubcalc.design.bounds import Bounds
 from stubcalc.design.variables import variables
-from stubcalc.design.varied import rounded
 from stubcalc.errors import UnreachableError
 
 _MARGIN = 2e-9  # of VSWR − 1: keeps the written digits on the right side of the limit

@@ -17,7 +17,7 @@ from stubcalc.core.elements import Ladder, Leaf, Line, leaves, rebuilt, size
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.response import respond
 from stubcalc.core.types import Array, Band, Progress
-from stubcalc.design.varied import respond_varied, with_values
+from stubcalc.core.varied import respond_varied, with_values
 from stubcalc.errors import InputError
 
 _BLOCK = 1 << 14  # trials × frequencies evaluated at once

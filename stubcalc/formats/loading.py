@@ -22,8 +22,8 @@ from stubcalc.formats.document import (
 )
 from stubcalc.formats.files import suffix
 from stubcalc.formats.ladder import SectionReader
-from stubcalc.formats.preset import Preset, checked_band, refuse_long
 from stubcalc.formats.text import STDIN, display_name, read_text, too_large
+from stubcalc.preset import Preset, checked_band, refuse_long
 
 if TYPE_CHECKING:
     from stubcalc.board.substrate import Substrate

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from stubcalc.report import words
 from stubcalc.report.page import Text
 from stubcalc.report.verdict import band_of, unit_of
-from stubcalc.study.analysis import Row
+from stubcalc.study.analyze import Row
 
 _BAR = 72  # characters
 

@@ -6,18 +6,18 @@ import math
 from typing import TYPE_CHECKING
 
 from stubcalc.core.merge import merged
-from stubcalc.formats.preset import Preset
+from stubcalc.preset import Preset
 from stubcalc.report import words
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.tables import parts_grid
 from stubcalc.report.verdict import verdict
-from stubcalc.study.analysis import Row
+from stubcalc.study.analyze import Row
 from stubcalc.study.parts import part_rows
 
 if TYPE_CHECKING:
     from stubcalc.design.tolerance import Experiment
-    from stubcalc.study.optimization import Optimized
-    from stubcalc.study.synthesis import Design, LineReport, PlainLine
+    from stubcalc.study.optimize import Optimized
+    from stubcalc.study.synth import Design, LineReport, PlainLine
 
 _MOST_RANKED = 12
 

@@ -8,7 +8,7 @@ from stubcalc import limits
 from stubcalc.core.types import CENTRE
 from stubcalc.report import words
 from stubcalc.report.page import Text
-from stubcalc.study.analysis import Row
+from stubcalc.study.analyze import Row
 
 
 def unit_of(row: Row) -> str:

@@ -8,8 +8,8 @@ from typing import Any
 
 from stubcalc import rounding
 from stubcalc.core.types import CENTRE, meets
-from stubcalc.formats.preset import Preset
 from stubcalc.formats.text import display_name, one_line
+from stubcalc.preset import Preset
 
 UNDEFINED = "–"
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from stubcalc.core.elements import Ladder, lines
 from stubcalc.core.types import CENTRE, Band
-from stubcalc.formats.preset import Preset
+from stubcalc.preset import Preset
 from stubcalc.study.models import caution
 
 LONGEST_OPEN_LINE = 25.0  # degrees (Petrov, 2014)

@@ -9,9 +9,9 @@ from functools import partial
 from typing import TypeVar
 
 from stubcalc.errors import InputError, warn
-from stubcalc.formats.preset import Preset
 from stubcalc.formats.text import STDIN
-from stubcalc.study.analysis import Row, analyze
+from stubcalc.preset import Preset
+from stubcalc.study.analyze import Row, analyze
 
 T = TypeVar("T")
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from stubcalc.core.elements import Ladder
 from stubcalc.core.ideal import Ideal
-from stubcalc.core.model import Model
 from stubcalc.core.types import CENTRE, Band
 from stubcalc.errors import InputError, warn
-from stubcalc.formats.preset import Preset
 from stubcalc.formats.text import display_name
+from stubcalc.models.model import Model
+from stubcalc.preset import Preset
 
 if TYPE_CHECKING:
     from stubcalc.board.layout import Board, Piece
@@ -24,7 +24,7 @@ def model_of(preset: Preset) -> Model:
     if isinstance(preset.section, Ladder) and preset.model == "ideal":
         return ideal_of(preset)
     if isinstance(preset.section, Ladder):
-        from stubcalc.board.etched import Etched
+        from stubcalc.board.circuit import Etched
 
         board, band = board_of(preset), preset.band or ideal_kp_band(preset)
         pieces = board.lay_out(Ladder((preset.section,), min(preset.count or 3, 3)))
@@ -32,9 +32,9 @@ def model_of(preset: Preset) -> Model:
         marks = band or ()
         return Etched(board, preset.section, max((FULL_SPAN[1], *marks)), marks)
 
-    from stubcalc.core.noise import scatter
-    from stubcalc.core.sampled import Sampled
-    from stubcalc.core.twoport import Chain, TwoPort
+    from stubcalc.models.noise import scatter
+    from stubcalc.models.sampled import Sampled
+    from stubcalc.models.twoport import Chain, TwoPort
 
     beta = CENTRE * preset.section.hertz / (preset.axis_hz or math.nan)
     chain = Chain(TwoPort.from_matrices(preset.section.s))

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from stubcalc import limits
 from stubcalc.core.elements import Element, Ladder, Line, Lumped, flatten, size
 from stubcalc.errors import InputError
-from stubcalc.formats.preset import Preset
-from stubcalc.study.analysis import Row
+from stubcalc.preset import Preset
+from stubcalc.study.analyze import Row
 
 
 def whole_cascade(preset: Preset, purpose: str) -> Ladder:

@@ -10,10 +10,10 @@ import skrf
 from pytest import approx
 
 import stubcalc
-from stubcalc.board.etched import Circuit, Etched
+from stubcalc.board.circuit import Circuit, Etched
 from stubcalc.core.elements import Ladder
 from stubcalc.formats import bundled
-from stubcalc.study.artwork import edge_shifts
+from stubcalc.study.layout import edge_shifts
 from stubcalc.study.models import board_of, ideal_of
 
 BOARD = {"f0": "3GHz", "laminate": "ro4350b", "height": "0.508mm"}

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from stubcalc.board import discontinuities
-from stubcalc.board.etched import Circuit, Etched
+from stubcalc.board.circuit import Circuit, Etched
 from stubcalc.board.layout import Board
 from stubcalc.board.strip import drawn_line, strip_at, strip_over, width_for
 from stubcalc.board.substrate import Substrate
@@ -53,7 +53,7 @@ def test_a_plain_line(hertz, s11, s21):
 def test_a_tee_with_three_lines(monkeypatch, hertz, s11, s21):
     """Its side arm ends in a port and 30 pF, which stand here in the place of the via."""
     load = 1 / (1 / 50 + 2j * np.pi * hertz * 30e-12)
-    monkeypatch.setattr("stubcalc.board.etched.via_impedance", lambda *_: load)
+    monkeypatch.setattr("stubcalc.board.circuit.via_impedance", lambda *_: load)
     board, main = Board(ALUMINA, hertz, 50.0), drawn_line(ALUMINA, hertz, 1e-3, 10e-3)
     pieces = board.lay_out(
         Ladder((main, Stub("short", drawn_line(ALUMINA, hertz, 0.5e-3, 10e-3)), main))

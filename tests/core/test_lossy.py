@@ -11,8 +11,8 @@ from pytest import approx
 import stubcalc
 from stubcalc.core.elements import Line
 from stubcalc.core.ideal import Ideal
-from stubcalc.core.sampled import Sampled
-from stubcalc.core.twoport import Chain, TwoPort
+from stubcalc.models.sampled import Sampled
+from stubcalc.models.twoport import Chain, TwoPort
 
 BETA = np.linspace(1, 179, 357)
 

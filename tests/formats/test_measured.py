@@ -8,7 +8,7 @@ from pytest import approx
 
 import stubcalc
 from stubcalc.core.elements import Ladder, Line, Lumped
-from stubcalc.core.noise import scatter
+from stubcalc.models.noise import scatter
 
 BETA = np.linspace(54, 126, 201)
 

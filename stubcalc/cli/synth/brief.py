@@ -14,7 +14,7 @@ from stubcalc.cli.output import deliver, file_option
 from stubcalc.design.bounds import Bounds
 from stubcalc.errors import located
 from stubcalc.formats import units
-from stubcalc.study.synthesis import Brief
+from stubcalc.study.synth import Brief
 
 
 def synthesiser(z0_default: str = "50") -> Callable[[Command], Command]:

@@ -8,8 +8,8 @@ from stubcalc.design import chebyshev
 from stubcalc.formats import units
 from stubcalc.report import designs
 from stubcalc.report.page import Page
-from stubcalc.study import synthesis
-from stubcalc.study.synthesis import Brief, Design
+from stubcalc.study import synth
+from stubcalc.study.synth import Brief, Design
 
 
 @click.command("chebyshev")
@@ -43,5 +43,5 @@ def command(
     Example:
       stubcalc synth chebyshev --stubs 5 --ripple 0.1 --band 3:7GHz
     """
-    design = synthesis.chebyshev_filter(brief, band, stubs, ripple, int(spacing))
+    design = synth.chebyshev_filter(brief, band, stubs, ripple, int(spacing))
     return design, designs.filter_page(design)

@@ -9,8 +9,8 @@ from stubcalc.design import line
 from stubcalc.formats import units
 from stubcalc.report import designs
 from stubcalc.report.page import Page
-from stubcalc.study import synthesis
-from stubcalc.study.synthesis import Brief, Design, PlainLine
+from stubcalc.study import synth
+from stubcalc.study.synth import Brief, Design, PlainLine
 
 
 @click.command("line")
@@ -53,7 +53,5 @@ def command(
       stubcalc synth line --z 50 --length 90 --rho1 100 --rho2 50 -n 4
     """
     plain = PlainLine(z, length)
-    design, report = synthesis.line_equivalent(
-        section_type, brief, plain, (rho1, rho2), band, max_vswr
-    )
+    design, report = synth.line_equivalent(section_type, brief, plain, (rho1, rho2), band, max_vswr)
     return design, designs.line_page(design, plain, report)

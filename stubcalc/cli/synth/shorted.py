@@ -8,8 +8,8 @@ from stubcalc.errors import InputError
 from stubcalc.formats import units
 from stubcalc.report import designs
 from stubcalc.report.page import Page
-from stubcalc.study import synthesis
-from stubcalc.study.synthesis import Brief, Design
+from stubcalc.study import synth
+from stubcalc.study.synth import Brief, Design
 
 
 def command_for(section_type: str, shape: str) -> click.Command:
@@ -44,8 +44,8 @@ def command_for(section_type: str, shape: str) -> click.Command:
     ) -> tuple[Design, Page]:
         if (band is None) == (ratio is None):
             raise InputError("give either --band or --kp")
-        design = synthesis.shorted_section(
-            section_type, brief, synthesis.band_of_ratio(ratio) if ratio else band or "", max_vswr
+        design = synth.shorted_section(
+            section_type, brief, synth.band_of_ratio(ratio) if ratio else band or "", max_vswr
         )
         return design, designs.design_page(design)
 

@@ -13,10 +13,10 @@ from stubcalc.core.ideal import Ideal
 from stubcalc.core.search import distinct
 from stubcalc.core.types import Array, Band
 from stubcalc.errors import InputError
-from stubcalc.formats.preset import Preset, with_band
-from stubcalc.study.analysis import DEFAULT_LIMIT
+from stubcalc.preset import Preset, with_band
+from stubcalc.study.analyze import DEFAULT_LIMIT
 from stubcalc.study.models import judged_band
-from stubcalc.study.sweeps import Sweep
+from stubcalc.study.sweep import Sweep
 
 MOST_CURVES = 24
 _FEWEST_POINTS, _MOST_POINTS = 1801, 60_001

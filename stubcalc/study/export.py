@@ -8,11 +8,11 @@ from stubcalc import __version__, limits
 from stubcalc.core.merge import merged
 from stubcalc.core.types import CENTRE
 from stubcalc.errors import InputError
-from stubcalc.formats.preset import Preset
 from stubcalc.formats.spice import subcircuit
 from stubcalc.formats.touchstone import Measured, touchstone_text
+from stubcalc.preset import Preset
 from stubcalc.study.parts import whole_cascade
-from stubcalc.study.sweeps import Sweep
+from stubcalc.study.sweep import Sweep
 
 DEFAULT_POINTS = 1001
 

@@ -14,9 +14,9 @@ from stubcalc.design.variables import Variable, variables
 from stubcalc.errors import InputError, UnreachableError, located, shown, warn
 from stubcalc.formats import units
 from stubcalc.formats.document import overridden
-from stubcalc.formats.preset import Preset, refuse_long
+from stubcalc.preset import Preset, refuse_long
 from stubcalc.study.models import ideal_of, required_band
-from stubcalc.study.synthesis import Design, checked
+from stubcalc.study.synth import Design, checked
 
 Range = tuple[float | None, float | None]  # None: the default bound
 

@@ -7,9 +7,9 @@ import numpy as np
 from stubcalc.core.types import Progress, meets
 from stubcalc.design.tolerance import Experiment, wilson_interval
 from stubcalc.errors import InputError
-from stubcalc.formats.preset import Preset
+from stubcalc.preset import Preset
 from stubcalc.study import advice
-from stubcalc.study.analysis import Row
+from stubcalc.study.analyze import Row
 from stubcalc.study.models import ideal_of, required_band
 
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from stubcalc import rounding
 from stubcalc.board.checks import out_of_range
+from stubcalc.board.circuit import Etched
 from stubcalc.board.copper import Copper
-from stubcalc.board.etched import Etched
 from stubcalc.board.layout import Branch, Node, Piece, Track
 from stubcalc.core.elements import Ladder, Lumped
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.types import CENTRE, Band, meets
-from stubcalc.formats.preset import Preset
-from stubcalc.study.analysis import Row
+from stubcalc.preset import Preset
+from stubcalc.study.analyze import Row
 from stubcalc.study.models import board_of, caution, check_board, ideal_kp_band
 from stubcalc.study.parts import part_row, whole_cascade
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from stubcalc import limits
 from stubcalc.core.elements import Ladder
-from stubcalc.core.model import Curves
 from stubcalc.core.types import CENTRE, Array, Band
 from stubcalc.errors import InputError, located, shown, suggest
 from stubcalc.formats import units
-from stubcalc.formats.preset import Preset, with_band
+from stubcalc.models.model import Curves
+from stubcalc.preset import Preset, with_band
 from stubcalc.study.models import caution, ideal_of, model_of, shown_band
 
 Block: TypeAlias = dict[str, Array]
@@ -65,7 +65,7 @@ class Sweep:
         if not isinstance(self.preset.section, Ladder):
             if points is not None:
                 raise InputError("--points: a Touchstone file is known only at its own samples")
-            from stubcalc.core.sampled import Sampled
+            from stubcalc.models.sampled import Sampled
 
             assert isinstance(self.model, Sampled)
             yield self.model.beta[self.model.inside(self.band)]

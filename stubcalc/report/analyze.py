@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterator
 
 from stubcalc.core.elements import Ladder
-from stubcalc.formats.preset import Preset
 from stubcalc.formats.text import display_name
+from stubcalc.preset import Preset
 from stubcalc.report import words
 from stubcalc.report.band_bar import band_bar, in_order
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.verdict import band_of, place_of, unit_of, verdict
-from stubcalc.study.analysis import Row
+from stubcalc.study.analyze import Row
 
 _MOST_BANDS = 24
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from stubcalc.board.substrate import Substrate
 from stubcalc.core.types import CENTRE
-from stubcalc.formats.preset import Preset
+from stubcalc.preset import Preset
 from stubcalc.report import words
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.tables import layout_grid
-from stubcalc.study.artwork import Artwork, EdgeShift
+from stubcalc.study.layout import Artwork, EdgeShift
 
 
 def layout_page(

@@ -7,19 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
-from stubcalc.core.lossy_curves import (
+from stubcalc.core.types import CENTRE, Array, Band, Worst, meets
+from stubcalc.errors import InputError
+from stubcalc.limits import LOSSY_SAFE_COUNT
+from stubcalc.models.lossy_curves import (
     cascade_curves,
     cell_curves,
     envelope_curves,
     loss_bound,
     vswr_of,
 )
-from stubcalc.core.model import Curves
-from stubcalc.core.noise import firm_openness
-from stubcalc.core.twoport import Chain
-from stubcalc.core.types import CENTRE, Array, Band, Worst, meets
-from stubcalc.errors import InputError
-from stubcalc.limits import LOSSY_SAFE_COUNT
+from stubcalc.models.model import Curves
+from stubcalc.models.noise import firm_openness
+from stubcalc.models.twoport import Chain
 
 _BLOCK = 1 << 18  # counts × samples that are tried at once
 _NEAR_CENTRE = 0.1  # of the pass band's width, each side of f0

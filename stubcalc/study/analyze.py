@@ -10,11 +10,11 @@ import numpy as np
 
 from stubcalc import limits
 from stubcalc.core.elements import Ladder
-from stubcalc.core.model import Model
 from stubcalc.core.types import CENTRE, Band, Worst, meets
 from stubcalc.errors import InputError, located
 from stubcalc.formats import units
-from stubcalc.formats.preset import Preset
+from stubcalc.models.model import Model
+from stubcalc.preset import Preset
 from stubcalc.study import advice
 from stubcalc.study.models import caution, judged_band, model_of, required_band
 
@@ -123,7 +123,7 @@ def _sampling(preset: Preset, model: Model, band: Band | None) -> Row:
     """What matters only for a lossy cell: its worst Bloch attenuation, and its samples' step."""
     if preset.model == "ideal" or band is None:
         return {"bloch_loss_db": None, "resolution_hz": None}
-    from stubcalc.core.sampled import Sampled
+    from stubcalc.models.sampled import Sampled
 
     assert isinstance(model, Sampled)
     beta, step = model.beta[model.inside(band)], _hertz(model.resolution(band), preset)
@@ -145,9 +145,9 @@ def _within_noise(
     """Whether the noise in a Touchstone file could have decided the verdict."""
     if isinstance(preset.section, Ladder) or band is None:
         return None
-    from stubcalc.core.noise import lookalikes
-    from stubcalc.core.sampled import Sampled
-    from stubcalc.core.twoport import Chain, TwoPort
+    from stubcalc.models.noise import lookalikes
+    from stubcalc.models.sampled import Sampled
+    from stubcalc.models.twoport import Chain, TwoPort
 
     assert isinstance(model, Sampled)
     noise = np.asarray(model.noise)

@@ -13,10 +13,10 @@ from stubcalc.board.discontinuities import open_end, tee, via_impedance
 from stubcalc.board.layout import Board, Branch, Node, Piece, Track
 from stubcalc.board.strip import Strip, strip_over
 from stubcalc.core.elements import Ladder, Lumped, Part
-from stubcalc.core.sampled import Sampled
 from stubcalc.core.search import distinct
-from stubcalc.core.twoport import THROUGH, Chain, TwoPort
 from stubcalc.core.types import CENTRE, Array
+from stubcalc.models.sampled import Sampled
+from stubcalc.models.twoport import THROUGH, Chain, TwoPort
 
 STEP = 0.05  # degrees between the samples on which bands and worst cases are found
 _MOST_SAMPLES = 40_000

@@ -11,15 +11,15 @@ from stubcalc.core import mismatch
 from stubcalc.core.elements import lines
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.types import CENTRE, Band
+from stubcalc.core.varied import rounded
 from stubcalc.design import chebyshev, line, shorted
 from stubcalc.design.bounds import Bounds, easy
-from stubcalc.design.varied import rounded
 from stubcalc.errors import InputError, UnreachableError, located, warn
 from stubcalc.formats import units
 from stubcalc.formats.document import Document, dumps
 from stubcalc.formats.loading import from_text
-from stubcalc.formats.preset import Preset
-from stubcalc.study.analysis import Row, analyze
+from stubcalc.preset import Preset
+from stubcalc.study.analyze import Row, analyze
 
 
 class Design(NamedTuple):
