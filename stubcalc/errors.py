@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
+_CONTROLS = r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+"
 _ENDING = r"\d+$|[-_][a-z]$"
 
 
@@ -81,3 +82,12 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs {package} ({error}): run pip install {package}, "
             f'or pip install ".[{extra}]" in the stubcalc checkout'
         ) from None
+
+
+def display_name(name: str) -> str:
+    return "standard input" if name == "-" else one_line(name)
+
+
+def one_line(text: str) -> str:
+    """Text from a user, made safe for a comment or a terminal: no line breaks, no controls."""
+    return text if text.isprintable() else re.sub(_CONTROLS, " ", text)

@@ -1,24 +1,52 @@
-"""A checked preset, and what can be asked of it."""
+"""A checked preset: the value that every reader makes and every command takes."""
 
 from __future__ import annotations
 
+import math
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from stubcalc import limits
-from stubcalc.core.elements import Ladder, total_length
-from stubcalc.core.types import CENTRE, Band
-from stubcalc.errors import InputError, located
-from stubcalc.formats import units
-from stubcalc.formats.document import (
-    Document,
-)
-from stubcalc.formats.text import display_name
+from stubcalc.core.elements import DrawnLine, Ladder, Line, lines
+from stubcalc.core.types import CENTRE, Array, Band
+from stubcalc.errors import InputError, display_name, located, warn
+from stubcalc.spec import Spec
 
 if TYPE_CHECKING:
     from stubcalc.board.substrate import Substrate
-    from stubcalc.formats.touchstone import Measured
+
+
+class Measured(NamedTuple):
+    """A two-port known at its samples, with both ports referred to the real impedance `z0`."""
+
+    hertz: Array
+    s: Array  # one 2 × 2 matrix for each frequency
+    z0: float
+    passive: bool = True
+    rounding: float = 0.0  # the rms error that the file's digits leave in a typical value
+    bare: bool = False  # its fixtures have been removed
+
+
+class Axis(NamedTuple):
+    """The frequency axis, β = 90°·f/scale. The scale is f0, or arbitrary in a file without one."""
+
+    f0: float | None
+    scale: float | None
+
+    def hertz(self, beta: Any) -> Any:
+        """NaN if they are not known, as for `degrees`."""
+        return beta * (self.scale or math.nan) / CENTRE
+
+    def degrees(self, beta: Any) -> Any:
+        return beta if self.has_degrees else beta * math.nan
+
+    @property
+    def has_degrees(self) -> bool:
+        return self.f0 == self.scale
+
+
+class Ports(NamedTuple):
+    z0: float
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,30 +55,47 @@ class Preset:
 
     name: str
     title: str
-    z0: float
-    f0: float | None
-    count: int | None  # None: any number of sections
-    band: Band | None
-    max_vswr: float | None
-    line_length: float | None
-    model: str  # "ideal", "microstrip" or "touchstone"
     section: Ladder | Measured
+    count: int | None  # None: any number of sections
+    ports: Ports
+    axis: Axis
+    spec: Spec
     substrate: Substrate | None
-    drawn: bool  # some elements are given by width and length
-    axis_hz: float | None  # the frequency at β = 90°: f0, or any scale for a file without one
-    document: Document
+    model: str
+    document: dict[str, Any]
 
     def __repr__(self) -> str:
         return f"<Preset {self.name!r}>"
 
     @property
-    def has_degrees(self) -> bool:
-        """Whether β means anything: a Touchstone file has no f0 unless it is given one."""
-        return self.f0 == self.axis_hz
+    def z0(self) -> float:
+        return self.ports.z0
 
     @property
-    def passive(self) -> bool:
-        return isinstance(self.section, Ladder) or self.section.passive
+    def f0(self) -> float | None:
+        return self.axis.f0
+
+    @property
+    def band(self) -> Band | None:
+        return self.spec.band
+
+    @property
+    def max_vswr(self) -> float | None:
+        return self.spec.max_vswr
+
+    @property
+    def line_length(self) -> float | None:
+        return self.spec.line_length
+
+    @property
+    def lines(self) -> list[Line]:
+        """Every line as written, stubs' bodies included."""
+        return lines(self.section) if isinstance(self.section, Ladder) else []
+
+    @property
+    def drawn(self) -> bool:
+        """Whether any element is given by its width and length."""
+        return any(isinstance(line, DrawnLine) for line in self.lines)
 
     def ladder(self, purpose: str) -> Ladder:
         """The section's elements, for a `purpose` that cannot do without them."""
@@ -63,10 +108,6 @@ class Preset:
             raise InputError(f"{purpose} needs a number of sections, not 'any': pass -n")
         return self.count
 
-    def blamed(self) -> AbstractContextManager[None]:
-        """Put this preset's name in front of any InputError raised inside."""
-        return located(display_name(self.name))
-
     def known_f0(self, purpose: str) -> float:
         if self.f0 is None:
             raise InputError(
@@ -74,36 +115,9 @@ class Preset:
             )
         return self.f0
 
+    def blamed(self) -> AbstractContextManager[None]:
+        """Put this preset's name in front of any InputError raised inside."""
+        return located(display_name(self.name))
 
-def with_band(preset: Preset, band: object) -> Preset:
-    with located("band"):
-        return replace(preset, band=checked_band(band, preset.section, preset.f0, preset.axis_hz))
-
-
-def refuse_long(section: Ladder, top: float) -> None:
-    degrees = total_length(section) * max(top, 180.0) / CENTRE
-    if degrees > limits.ELECTRICAL_LENGTH:
-        raise InputError(
-            f"one section is {degrees:,.0f} degrees long at the highest frequency, over the limit "
-            f"of {limits.ELECTRICAL_LENGTH:,.0f}; shorten it or lower the band"
-        )
-
-
-def checked_band(
-    value: object, section: Ladder | Measured, f0: float | None, axis_hz: float | None
-) -> Band:
-    """A band, checked against how far the section can be followed."""
-    low, high = units.band(value, axis_hz)
-    if isinstance(section, Ladder):
-        refuse_long(section, high)
-        return low, high
-    if f0 is None and not all(end.in_hertz for end in units.band_ends(value)):
-        raise InputError("a band in degrees needs f0: pass --f0, or give the band in hertz")
-    first, last = section.hertz[[0, -1]]
-    scale = (axis_hz or 0.0) / CENTRE
-    if low * scale < first * (1 - 1e-9) or high * scale > last * (1 + 1e-9):
-        raise InputError(
-            f"reaches outside the file's {first / 1e9:.10g} to {last / 1e9:.10g} GHz, "
-            "and nothing is extrapolated"
-        )
-    return low, high
+    def warn(self, message: str) -> None:
+        warn(f"{display_name(self.name)}: {message}")

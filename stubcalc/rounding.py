@@ -1,4 +1,4 @@
-"""Figures that are quoted as bounds, rounded so that they stay true."""
+"""Figures rounded so that what is said of them stays true."""
 
 from __future__ import annotations
 
@@ -19,3 +19,8 @@ def _directed(value: float, digits: int, way: int) -> float:
         return value
     unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
     return float(f"{way * math.ceil(way * value / unit) * unit:.{digits}g}")
+
+
+def rounded(value: float) -> float:
+    """To the digits that a preset is written with, so that what is checked is what is saved."""
+    return float(f"{value:.12g}")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from functools import reduce
 from typing import Any
@@ -12,46 +11,9 @@ import numpy as np
 from stubcalc.board.discontinuities import open_end, tee, via_impedance
 from stubcalc.board.layout import Board, Branch, Node, Piece, Track
 from stubcalc.board.strip import Strip, strip_over
-from stubcalc.core.elements import Ladder, Lumped, Part
-from stubcalc.core.search import distinct
-from stubcalc.core.types import CENTRE, Array
-from stubcalc.models.sampled import Sampled
-from stubcalc.models.twoport import THROUGH, Chain, TwoPort
-
-STEP = 0.05  # degrees between the samples on which bands and worst cases are found
-_MOST_SAMPLES = 40_000
-_LOWEST = 1e-6  # degrees: stands for 0 Hz, where the line model divides by the frequency
-
-
-class Etched(Sampled):
-    """A section as etched, from 0° to `top`, with samples at each of `marks` too.
-
-    Neighbouring sections share copper, so a cascade is not one section repeated. The layouts
-    of three and four sections differ by one cell; that cell is what repeats.
-    """
-
-    def __init__(self, board: Board, section: Part, top: float, marks: Sequence[float] = ()):
-        self.board = board
-        self._layouts = [board.lay_out(Ladder((section,), count)) for count in (1, 2, 3, 4)]
-        steps = min(math.ceil(top / STEP), _MOST_SAMPLES)
-        beta = distinct(np.linspace(0, top, steps + 1).round(9), np.array([CENTRE, *marks]))
-        # The loss model does not hold at 0 Hz, where an endless cascade would magnify its error.
-        super().__init__(beta, self.chain_at(np.where(beta == 0, STEP, beta)), board.z0)
-
-    def chain_at(self, beta: Array) -> Chain:
-        circuit = Circuit(self.board, np.maximum(beta, _LOWEST) * (self.board.f0 / CENTRE))
-        three, four = self._layouts[2:]
-        period = len(four) - len(three)
-        if not period:  # a uniform line, or nothing but stubs
-            return Chain(circuit.path(self._layouts[0]))
-        cut = len(three) // 2
-        short = tuple(circuit.path(layout) for layout in self._layouts[:3])
-        head, cell, tail = four[:cut], four[cut : cut + period], four[cut + period :]
-        return Chain(circuit.path(cell), short, circuit.path(head), circuit.path(tail))
-
-    def neighbours(self, beta: Array) -> tuple[Array, Array]:
-        below = np.maximum(beta - 1e-5, _LOWEST)
-        return below, below + 2e-5
+from stubcalc.core.elements import Lumped
+from stubcalc.core.types import Array
+from stubcalc.models.twoport import THROUGH, TwoPort
 
 
 class Circuit:

@@ -10,9 +10,9 @@ from typing import TypeAlias
 import numpy as np
 
 from stubcalc.board.discontinuities import Tee, open_end, tee, via_impedance
-from stubcalc.board.strip import DrawnLine, Strip, strip_at, width_for
+from stubcalc.board.strip import Strip, strip_at, width_for
 from stubcalc.board.substrate import Substrate
-from stubcalc.core.elements import Element, Line, Lumped, Part, Stub, flatten
+from stubcalc.core.elements import DrawnLine, Element, Line, Lumped, Part, Stub, flatten
 from stubcalc.core.merge import is_shunt, merged
 from stubcalc.core.response import respond
 from stubcalc.core.types import CENTRE

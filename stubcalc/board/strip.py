@@ -9,14 +9,13 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stubcalc.board.substrate import Substrate
-from stubcalc.core.elements import Line
+from stubcalc.core.elements import DrawnLine
 from stubcalc.core.types import Array
 from stubcalc.errors import InputError, require
 
@@ -38,14 +37,6 @@ class Strip(NamedTuple):
     def wavenumber(self) -> Any:
         """Radians per metre."""
         return math.tau * self.hertz * np.sqrt(self.er_eff) / C0
-
-
-@dataclass(frozen=True)
-class DrawnLine(Line):
-    """A line given as copper. Its z and length are what that copper has at f0."""
-
-    width: float = 0.0
-    run: float = 0.0  # metres between the edges of the junctions
 
 
 def strip_over(substrate: Substrate, width: float, hertz: Array) -> Strip:

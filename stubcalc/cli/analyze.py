@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain
 
 import click
@@ -40,8 +39,7 @@ def command(sources: tuple[str, ...], load: Loader, out: Output) -> int:
     def page(rows: list[Row]) -> Page:
         from stubcalc.report.analyze import analysis_page
 
-        ideal = analyze(replace(preset, model="ideal")) if preset.model == "microstrip" else None
-        return analysis_page(preset, row, ideal)
+        return analysis_page(preset, row)
 
     out.rows([row], page)
     return _status(row)

@@ -11,9 +11,8 @@ from stubcalc.cli.options import OHMS, VSWR, one_of
 from stubcalc.cli.output import Output, output_options
 from stubcalc.core import kp
 from stubcalc.core.types import Array
-from stubcalc.errors import InputError, located, warn
+from stubcalc.errors import InputError, display_name, located, warn
 from stubcalc.formats.pairs import Values, every_pair, read_pairs, value_list
-from stubcalc.formats.text import display_name
 from stubcalc.study.kp_table import PAPER_PAIRS, table_block
 
 LIST = options.Values("list", value_list)

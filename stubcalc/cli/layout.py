@@ -10,7 +10,6 @@ from stubcalc.formats.files import suffix, whole_file
 from stubcalc.report import words
 from stubcalc.report.layout import layout_page
 from stubcalc.study.layout import artwork, edge_shifts
-from stubcalc.study.models import board_of
 
 
 @click.command("layout")
@@ -32,7 +31,7 @@ def command(source: str, load: Loader, out: Output) -> None:
         raise InputError(f"{out.path}: name a drawing .svg or .dxf, or a table .txt, .csv or .json")
     preset = load(source)
     with preset.blamed():
-        art, board = artwork(preset), board_of(preset)
+        art = artwork(preset)
         shifts = edge_shifts(preset) if out.format == "table" and not preset.drawn else []
     if out.path and suffix(out.path) in (".svg", ".dxf"):
         as_svg = suffix(out.path) == ".svg"
@@ -42,9 +41,4 @@ def command(source: str, load: Loader, out: Output) -> None:
         with whole_file(out.path) as file:
             file.write(picture)
         out = out._replace(path=None)
-    out.rows(
-        art.rows,
-        lambda rows: layout_page(
-            preset, board.substrate, board.f0, art._replace(rows=rows), shifts
-        ),
-    )
+    out.rows(art.rows, lambda rows: layout_page(preset, art._replace(rows=rows), shifts))

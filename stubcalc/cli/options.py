@@ -14,7 +14,8 @@ from click.shell_completion import CompletionItem
 from stubcalc import limits
 from stubcalc.errors import InputError, located, shown, warn
 from stubcalc.formats import bundled, units
-from stubcalc.formats.loading import MODELS, load
+from stubcalc.formats.loading import load
+from stubcalc.models.choose import MODELS
 from stubcalc.preset import Preset
 
 Command: TypeAlias = Callable[..., Any]

@@ -13,8 +13,7 @@ from stubcalc.core.elements import Part
 from stubcalc.core.envelope import envelope, p_function
 from stubcalc.core.matrix import UNBOUNDED
 from stubcalc.core.response import Response, phase_slope, respond
-from stubcalc.core.types import Array
-from stubcalc.models.model import Curves
+from stubcalc.core.types import Array, Curves
 
 
 class LosslessCurves:

@@ -22,6 +22,14 @@ class Line:
 
 
 @dataclass(frozen=True)
+class DrawnLine(Line):
+    """A line given as copper. Its z and length are what that copper has at f0."""
+
+    width: float = 0.0
+    run: float = 0.0  # metres between the edges of the junctions
+
+
+@dataclass(frozen=True)
 class Lumped:
     """A capacitor or an inductor, given by the size of its reactance at f0."""
 

@@ -13,11 +13,10 @@ from stubcalc.core.bands import Spectrum
 from stubcalc.core.curves import LosslessCurves
 from stubcalc.core.elements import Part, total_length
 from stubcalc.core.envelope import Profile, envelope, highest
-from stubcalc.core.response import Response
+from stubcalc.core.response import Response, respond
 from stubcalc.core.safe import longest_safe
-from stubcalc.core.types import CENTRE, Array, Band, Worst, meets
+from stubcalc.core.types import CENTRE, Array, Band, Curves, Worst, meets
 from stubcalc.core.worst import worst_cascade
-from stubcalc.models.model import Curves
 
 _FARTHEST = 32 * CENTRE  # how far a band that runs past `top` is followed
 
@@ -29,12 +28,13 @@ class Ideal:
     """
 
     def __init__(self, section: Part, z0: float, band: Band | None = None) -> None:
-        self.section, self.z0, self.band = section, z0, band or ()
-        self.top = max((180.0, *self.band))
+        self.section, self.z0, self.marks = section, z0, band or ()
+        self.top = max((180.0, *self.marks))
+        self._worsts: dict[tuple[Band, int | None], Worst] = {}
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return Spectrum(self.section, self.z0, self.top, self.band)
+        return Spectrum(self.section, self.z0, self.top, self.marks)
 
     @property
     def passbands(self) -> list[Band]:
@@ -43,6 +43,10 @@ class Ideal:
     @property
     def stopbands(self) -> list[Band]:
         return self.spectrum.stopbands
+
+    def respond(self, beta: Array) -> Response:
+        """One section, with its phases unwrapped."""
+        return respond(self.section, beta, self.z0, unwrap=True)
 
     def hidden_stopbands(self, max_vswr: float) -> list[Band]:
         return [gap for gap in self.stopbands if self._hides(gap, max_vswr)]
@@ -58,6 +62,11 @@ class Ideal:
         return self._wider.kp_band(max_vswr) if self._wider else (band[0], math.nan)
 
     def worst(self, band: Band, count: int | None) -> Worst:
+        if (band, count) not in self._worsts:
+            self._worsts[band, count] = self._search(band, count)
+        return self._worsts[band, count]
+
+    def _search(self, band: Band, count: int | None) -> Worst:
         if band[1] > self.top:
             return Ideal(self.section, self.z0, band).worst(band, count)
         if count is None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias, overload
 
 import numpy as np
 
 Array: TypeAlias = "np.ndarray[Any, Any]"
 Band: TypeAlias = tuple[float, float]  # low and high β, degrees
+# A cascade's curves by output name, each computed when it is called.
+Curves: TypeAlias = Mapping[str, Callable[[], Array]]
 Progress: TypeAlias = Callable[[float], None]  # is told the fraction done
 
 CENTRE = 90.0  # β at f0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -36,25 +36,12 @@ def respond_varied(part: Part, beta: Array, z0: float, factors: Mapping[str, Arr
     return Response.of(_Varied(beta, z0, factors)(part))
 
 
-def with_values(part: Part, values: Mapping[str, float]) -> Ladder:
+def scaled(part: Part, factors: Mapping[str, float]) -> Ladder:
     """One variant as a ladder of its own."""
 
     def change(leaf: Leaf) -> Leaf:
         if isinstance(leaf, Line):
-            leaf = replace(leaf, length=values.get(leaf.length_label, leaf.length))
-        return replace(leaf, z=values.get(leaf.label, leaf.z))
+            leaf = replace(leaf, length=leaf.length * factors.get(leaf.length_label, 1.0))
+        return replace(leaf, z=leaf.z * factors.get(leaf.label, 1.0))
 
     return rebuilt(part, change)
-
-
-def with_jacobian(function: Callable[[Array], Array], x: Array) -> tuple[Array, Array]:
-    """The value and the Jacobian, by central differences, of a function that takes rows of x."""
-    step = 1e-6
-    offsets = step * np.eye(len(x))
-    values = function(np.vstack([x, x + offsets, x - offsets]))
-    return values[0], (values[1 : len(x) + 1] - values[len(x) + 1 :]).T / (2 * step)
-
-
-def rounded(value: float) -> float:
-    """To the digits that a preset is written with, so that what is checked is what is saved."""
-    return float(f"{value:.12g}")

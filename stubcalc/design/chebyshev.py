@@ -17,8 +17,9 @@ from stubcalc import rounding
 from stubcalc.core.elements import Ladder, Line, Part, Stub
 from stubcalc.core.sections import mirrored
 from stubcalc.core.types import Array
-from stubcalc.core.varied import respond_varied, with_jacobian
+from stubcalc.core.varied import respond_varied
 from stubcalc.design.bounds import Bounds
+from stubcalc.design.numerics import with_jacobian
 from stubcalc.errors import UnreachableError
 
 FEWEST_STUBS, MOST_STUBS = 2, 15

@@ -11,8 +11,8 @@ from stubcalc.core.ideal import Ideal
 from stubcalc.core.sections import named_section
 from stubcalc.core.trig import nearest_turn
 from stubcalc.core.types import CENTRE, Band
-from stubcalc.core.varied import rounded
 from stubcalc.errors import UnreachableError
+from stubcalc.rounding import rounded
 
 TYPES = ("tee-open", "pi-open")
 

@@ -13,7 +13,8 @@ from scipy.optimize import minimize
 
 from stubcalc.core.response import Response
 from stubcalc.core.types import Array, Band
-from stubcalc.core.varied import with_jacobian
+from stubcalc.design.numerics import with_jacobian
+from stubcalc.models.model import Trials
 
 Rows: TypeAlias = Callable[[Array], Array]  # from rows of unknowns to rows of values
 _MOST_POINTS = 1200
@@ -23,6 +24,7 @@ class Landscape(NamedTuple):
     """What a descent needs. The unknowns x are the logarithms of the variables' changes."""
 
     respond: Callable[[Array, Array], Response]  # rows of x, and β
+    trials: Callable[[Array, Array, int], Trials]  # and a count
     low: Array
     high: Array
     band: Band
@@ -33,7 +35,7 @@ def descend_cascade(land: Landscape, x: Array, count: int, turning: float) -> Ar
     """Lower the worst mismatch of `count` sections, whose θ moves by `turning` radians."""
 
     def mismatch(rows: Array, beta: Array) -> Array:
-        return np.minimum(land.respond(rows, beta).cascade(count).mismatch, 50.0)
+        return np.minimum(land.trials(rows, beta, count).mismatch, 50.0)
 
     points = int(min(40 + 5 * count * turning, _MOST_POINTS))
     coarse, fine = (np.linspace(*land.band, n) for n in (points, 12 * points))

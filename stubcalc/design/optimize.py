@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from stubcalc.core import mismatch
-from stubcalc.core.elements import Ladder, size
-from stubcalc.core.ideal import Ideal
-from stubcalc.core.response import Response, respond
-from stubcalc.core.types import CENTRE, Array, Band, Progress
-from stubcalc.core.varied import respond_varied, rounded, with_values
+from stubcalc.core.elements import size
+from stubcalc.core.response import Response
+from stubcalc.core.types import CENTRE, Array, Progress
+from stubcalc.core.varied import respond_varied
 from stubcalc.design.bounds import Bounds
 from stubcalc.design.minimax import Landscape, descend_cascade, descend_envelope
 from stubcalc.design.starts import promising
 from stubcalc.design.variables import Variable
+from stubcalc.models.model import Model, Trials
+from stubcalc.rounding import rounded
 
 _WORK = 3 * 10**7  # trials × frequencies × elements, to find starts with
 _PHASE_SLACK = 1e-4  # degrees
@@ -46,27 +46,30 @@ class Outcome(NamedTuple):
 class Search:
     """A minimax problem. `bounds` has one entry for each variable."""
 
-    section: Ladder
-    z0: float
-    band: Band
+    model: Model
     count: int | None
     variables: Sequence[Variable]
     bounds: Sequence[Bounds]
     floors: Sequence[Rejection] = ()
     hold_phase: bool = False  # at f0, as the start has it
 
-    def by_label(self, values: Sequence[float]) -> dict[str, float]:
-        pairs = zip(self.variables, values, strict=True)
-        return {label: value for variable, value in pairs for label in variable.labels}
+    def factors(self, columns: Iterable[Any]) -> dict[str, Any]:
+        """One for each variable, under each of its labels."""
+        pairs = zip(self.variables, columns, strict=True)
+        return {label: column for variable, column in pairs for label in variable.labels}
 
-    def variant(self, values: Sequence[float]) -> Ladder:
-        return with_values(self.section, self.by_label(values))
+    def variant(self, values: Iterable[float]) -> Model:
+        return self.model.variant(
+            self.factors(np.array(values) / [v.start for v in self.variables])
+        )
 
     def judge(self, values: Sequence[float]) -> Outcome:
-        model = Ideal(self.variant(values), self.z0, self.band)
+        model = self.variant(values)
         curves = model.curves(self._watched, self.count or 1)
         losses, phase = curves["loss_db"]()[1:].tolist(), float(curves["phase_deg"]()[0])
-        return Outcome(tuple(values), model.worst(self.band, self.count).vswr, tuple(losses), phase)
+        return Outcome(
+            tuple(values), model.worst(self.model.band, self.count).vswr, tuple(losses), phase
+        )
 
     @cached_property
     def start(self) -> Outcome:
@@ -114,22 +117,21 @@ class Search:
         A cascade ripples under its envelope, so the best design for any count is a start too.
         """
         low, high = np.log(np.array([(each.low, each.high) for each in self.bounds]).T / start)
-        land = Landscape(self._respond, low, high, self.band, self._floor)
-        beta, first = np.linspace(*self.band, 2001), np.clip(0.0, low, high)
+        land = Landscape(self._respond, self._trials, low, high, self.model.band, self._floor)
+        beta, first = np.linspace(*self.model.band, 2001), np.clip(0.0, low, high)
 
         def bloch_phase(x: Array) -> Array:
-            section = self.variant(list(start * np.exp(x)))
-            return respond(section, beta, self.z0, unwrap=True).bloch_phase
+            return self.variant(start * np.exp(x)).design.respond(beta).bloch_phase
 
         count = min(self.count or _MANY, _MANY)
-        grid = np.linspace(*self.band, int(40 + 5 * count * np.ptp(bloch_phase(first))))
+        grid = np.linspace(*self.model.band, int(40 + 5 * count * np.ptp(bloch_phase(first))))
 
         def cost(rows: Array) -> Array:
-            worst = self._respond(rows, grid).cascade(count).mismatch.max(axis=1)
+            worst = self._trials(rows, grid, count).mismatch.max(axis=1)
             return worst - 10 * np.minimum(self._floor(rows), 0).sum(axis=1)
 
         with np.errstate(all="ignore"):
-            trials = min(4000, _WORK // (len(grid) * size(self.section)))
+            trials = min(4000, _WORK // (len(grid) * size(self.model.design.section)))
             others = promising(cost, low, high, trials, min(8, 48 // len(start) or 1))
         for done, x in enumerate([first, *others]):
             report(done / (1 + len(others)))
@@ -145,20 +147,23 @@ class Search:
                     ]
             yield from (each for each in found if each is not None)
 
+    def _trials(self, rows: Array, beta: Array, count: int) -> Trials:
+        return self.model.trials(self.factors(np.exp(rows).T[:, :, None]), beta, count)
+
     def _respond(self, rows: Array, beta: Array) -> Response:
-        columns = np.exp(rows).T[:, :, None]
-        pairs = zip(self.variables, columns, strict=True)
-        factors = {label: column for variable, column in pairs for label in variable.labels}
-        return respond_varied(self.section, beta, self.z0, factors)
+        design = self.model.design
+        return respond_varied(
+            design.section, beta, design.z0, self.factors(np.exp(rows).T[:, :, None])
+        )
 
     def _floor(self, rows: Array) -> Array:
         if not (self.floors or self.hold_phase):
             return rows[:, :0]
-        whole = self._respond(rows, self._watched).cascade(self.count or 1)
+        whole = self._trials(rows, self._watched, self.count or 1)
         wanted = np.array([floor.loss_db for floor in self.floors])
-        rejection = np.minimum(mismatch.loss_db(whole.mismatch[:, 1:]) / wanted, 1e3) - (1 + 1e-7)
+        rejection = np.minimum(whole.loss_db[:, 1:] / wanted, 1e3) - (1 + 1e-7)
         if not self.hold_phase:
             return rejection
-        drift = np.angle(whole.scattering()[1][:, :1] * np.exp(-1j * np.radians(self.start.phase)))
+        drift = np.angle(whole.s21[:, :1] * np.exp(-1j * np.radians(self.start.phase)))
         slack = np.radians(_PHASE_SLACK)
         return np.hstack([rejection, slack + drift, slack - drift])

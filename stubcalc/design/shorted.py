@@ -6,12 +6,10 @@ import numpy as np
 
 from stubcalc import rounding
 from stubcalc.core import kp
-from stubcalc.core.sections import named_section
 from stubcalc.core.types import Array
-from stubcalc.core.varied import rounded
 from stubcalc.design.bounds import Bounds
-from stubcalc.design.variables import variables
 from stubcalc.errors import UnreachableError
+from stubcalc.rounding import rounded
 
 _MARGIN = 2e-9  # of VSWR − 1: keeps the written digits on the right side of the limit
 
@@ -67,17 +65,3 @@ def _best_line(
         i = int(vswr.argmin())
         ends = rho1[max(i - 1, 0)], rho1[min(i + 1, 64)]
     return float(rho1[i]), float(vswr[i])
-
-
-def for_count(
-    section_type: str, low: float, count: int, z0: float, bounds: Bounds
-) -> tuple[float, float]:
-    """ρ1 and ρ2 with the lowest VSWR over that band for `count` sections alone."""
-    from stubcalc.design.optimize import Search
-
-    within = Bounds(bounds.clip(z0 / 50), bounds.clip(z0 * 50))
-    section = named_section(section_type, dict.fromkeys(("rho1", "rho2"), within.clip(z0)))
-    chosen = variables(section, ["impedances"])
-    search = Search(section, z0, (low, 180 - low), count, chosen, [within] * 2)
-    rho1, rho2 = search.best(lambda done: None).values
-    return rho1, rho2

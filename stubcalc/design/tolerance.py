@@ -13,12 +13,10 @@ import numpy as np
 
 from stubcalc import limits
 from stubcalc.core import mismatch
-from stubcalc.core.elements import Ladder, Leaf, Line, leaves, rebuilt, size
-from stubcalc.core.ideal import Ideal
-from stubcalc.core.response import respond
-from stubcalc.core.types import Array, Band, Progress
-from stubcalc.core.varied import respond_varied, with_values
+from stubcalc.core.elements import Ladder, Leaf, Line, Part, leaves, rebuilt, size
+from stubcalc.core.types import Array, Progress
 from stubcalc.errors import InputError
+from stubcalc.models.model import Model
 
 _BLOCK = 1 << 14  # trials × frequencies evaluated at once
 _MOST_POINTS = 100_000
@@ -38,12 +36,14 @@ class Effect(NamedTuple):
 class Experiment:
     """Errors are uniform within ± a fraction. A lumped part's reactance counts as an impedance."""
 
-    section: Ladder
-    z0: float
-    band: Band
+    model: Model
     count: int
     z_tol: float
     length_tol: float
+
+    @property
+    def section(self) -> Part:
+        return self.model.design.section
 
     def run(self, trials: int, seed: int, shared: bool, report: Progress) -> Array:
         """The worst VSWR over the band in each trial.
@@ -71,6 +71,7 @@ class Experiment:
                 f"trials × elements × frequencies is {work:.3g}, over the limit of "
                 f"{limits.TRIAL_WORK:.3g}: use {limits.TRIAL_WORK * trials // work:,} trials"
             )
+        model = type(self.model)(replace(self.model.preset, section=ladder))
         tolerances = self._tolerances(ladder)
         widths = np.array(list(tolerances.values()))
         random = np.random.default_rng(seed)
@@ -80,21 +81,15 @@ class Experiment:
             rows = min(batch, trials - first)
             factors = 1 + widths * random.uniform(-1, 1, (rows, len(widths)))
             columns = dict(zip(tolerances, factors.T[:, :, None], strict=True))
-            worst[first : first + rows] = self._worst(ladder, repeats, columns)
+            worst[first : first + rows] = self._worst(model, repeats, columns)
             report((first + rows) / trials)
         return mismatch.vswr(worst)
 
     def effects(self) -> list[Effect]:
         """Each parameter moved alone, by the exact analysis; the most harmful first."""
-        nominal: dict[str, float] = {}
-        for leaf, _ in leaves(self.section):
-            nominal[leaf.label] = leaf.z
-            if isinstance(leaf, Line):
-                nominal[leaf.length_label] = leaf.length
 
         def vswr(label: str, factor: float) -> float:
-            moved = with_values(self.section, {label: nominal[label] * factor})
-            return Ideal(moved, self.z0, self.band).worst(self.band, self.count).vswr
+            return self.model.variant({label: factor}).worst(self.model.band, self.count).vswr
 
         tolerances = self._tolerances(self.section).items()
         effects = [
@@ -102,7 +97,7 @@ class Experiment:
         ]
         return sorted(effects, key=lambda effect: -max(effect[1:]))
 
-    def _tolerances(self, ladder: Ladder) -> dict[str, float]:
+    def _tolerances(self, ladder: Part) -> dict[str, float]:
         tolerances = {}
         for leaf, _ in leaves(ladder):
             tolerances[leaf.label] = self.z_tol
@@ -113,8 +108,8 @@ class Experiment:
     @cached_property
     def _grid(self) -> Array:
         """Twelve points to each half turn of the cascade's phase, and forty more spread evenly."""
-        beta = np.linspace(*self.band, 4001)
-        one = respond(self.section, beta, self.z0, unwrap=True)
+        beta = np.linspace(*self.model.band, 4001)
+        one = self.model.design.respond(beta)
         turning = np.abs(np.diff(one.source.phase)) + (self.count - 1) * np.abs(
             np.diff(one.bloch_phase)
         )
@@ -126,11 +121,11 @@ class Experiment:
             )
         return np.interp(np.linspace(0, points[-1], int(points[-1]) + 2), points, beta)
 
-    def _worst(self, ladder: Ladder, repeats: int, factors: Mapping[str, Array]) -> Array:
+    def _worst(self, model: Model, repeats: int, factors: Mapping[str, Array]) -> Array:
         """The highest mismatch in each trial: on the grid, then closer round its highest peaks."""
 
         def curve(beta: Array) -> Array:
-            return respond_varied(ladder, beta, self.z0, factors).cascade(repeats).mismatch
+            return model.trials(factors, beta, repeats).mismatch
 
         grid = self._grid
         values = curve(grid)

@@ -8,8 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import tomli
 
-from stubcalc.errors import InputError, located, shown, suggest
-from stubcalc.formats.text import one_line
+from stubcalc.errors import InputError, located, one_line, shown, suggest
 
 Document: TypeAlias = dict[str, Any]
 T = TypeVar("T")

@@ -6,8 +6,7 @@ import io
 from xml.etree import ElementTree
 
 from stubcalc.board.copper import Copper
-from stubcalc.errors import require
-from stubcalc.formats.text import one_line
+from stubcalc.errors import one_line, require
 
 _MM = 1e3
 _MARGIN = 2.0  # mm round the copper in an SVG

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING
 from stubcalc import limits
 from stubcalc.core import sections
 from stubcalc.core.elements import LUMPED_KINDS, STUB_KINDS, Ladder, Line, Lumped, Part, Stub, size
-from stubcalc.errors import InputError, located, shown, suggest
+from stubcalc.errors import InputError, located, one_line, shown, suggest
 from stubcalc.formats import units
 from stubcalc.formats.document import Table, choice, name
-from stubcalc.formats.text import one_line
 
 if TYPE_CHECKING:
     from stubcalc.board.substrate import Substrate

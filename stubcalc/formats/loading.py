@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from stubcalc import limits
-from stubcalc.core.elements import Ladder, lines
-from stubcalc.errors import InputError, located, shown, suggest, warn
+from stubcalc.core.elements import Ladder
+from stubcalc.errors import InputError, display_name, located, shown, suggest
 from stubcalc.formats import bundled, units
 from stubcalc.formats.document import (
-    SPEC_KEYS,
     TOP_KEYS,
     Document,
     Table,
@@ -22,15 +22,15 @@ from stubcalc.formats.document import (
 )
 from stubcalc.formats.files import suffix
 from stubcalc.formats.ladder import SectionReader
-from stubcalc.formats.text import STDIN, display_name, read_text, too_large
-from stubcalc.preset import Preset, checked_band, refuse_long
+from stubcalc.formats.spec import checked_band, read_spec, refuse_long
+from stubcalc.formats.text import STDIN, read_text, too_large
+from stubcalc.models.choose import MODELS
+from stubcalc.preset import Axis, Measured, Ports, Preset
 
 if TYPE_CHECKING:
     from stubcalc.board.substrate import Substrate
-    from stubcalc.formats.touchstone import Measured
 
 FORMAT = 1
-MODELS = ("ideal", "microstrip")
 _OTHERS = {
     "a CITIfile": r"^citifile",
     "an MDIF file": r"^begin (acdata|nparam)",
@@ -84,6 +84,12 @@ def loads(
         return _units_checked(from_text(name, text, overrides, model))
 
 
+def with_band(preset: Preset, band: object) -> Preset:
+    with located("band"):
+        spec = replace(preset.spec, band=checked_band(band, preset.section, preset.axis))
+    return replace(preset, spec=spec)
+
+
 def _from_document(name: str, document: Document, model: str | None = None) -> Preset:
     root = Table(document)
     if (root.optional("format", units.whole, 10**6) or FORMAT) > FORMAT:
@@ -104,17 +110,16 @@ def _from_document(name: str, document: Document, model: str | None = None) -> P
         substrate = read_substrate(root.table("substrate"))
     reader = SectionReader(root, z0, f0, substrate)
     with located("model"):
-        model = choice(model or MODELS[reader.drawn], MODELS)
+        model = choice(model or ("microstrip" if reader.drawn else "ideal"), MODELS)
     refuse_long(reader.section, 0.0)
-    return _assembled(name, root, reader.section, z0, f0, f0, model, substrate, reader.drawn)
+    return _assembled(name, root, reader.section, z0, Axis(f0, f0), substrate, model)
 
 
 def _units_checked(preset: Preset) -> Preset:
-    ohms = [line.z for line in lines(preset.ladder("a preset"))]
+    ohms = [line.z for line in preset.lines]
     if ohms and preset.z0 >= 10 and min(ohms) < 2.5 and max(ohms) < 20:
-        warn(
-            f"{display_name(preset.name)}: the impedances look normalised, but z0 is "
-            f"{preset.z0:g} Ω; did you mean z0 = 1?"
+        preset.warn(
+            f"the impedances look normalised, but z0 is {preset.z0:g} Ω; did you mean z0 = 1?"
         )
     return preset
 
@@ -159,8 +164,8 @@ def _measured(
         cell = cell._replace(hertz=cell.hertz[: len(s)], s=s, bare=True)
     cell = checked_for_gain(name, cell)
     f0 = root.optional("f0", units.hertz)
-    axis_hz = f0 or float(cell.hertz[-1]) or 1.0
-    return _assembled(name, root, cell, cell.z0, f0, axis_hz, "touchstone", None, False)
+    axis = Axis(f0, f0 or float(cell.hertz[-1]) or 1.0)
+    return _assembled(name, root, cell, cell.z0, axis, None, "touchstone")
 
 
 def _assembled(
@@ -168,30 +173,14 @@ def _assembled(
     root: Table,
     section: Ladder | Measured,
     z0: float,
-    f0: float | None,
-    axis_hz: float | None,
-    model: str,
+    axis: Axis,
     substrate: Substrate | None,
-    drawn: bool,
+    model: str,
 ) -> Preset:
-    spec = root.table("spec")
-    spec.allow(SPEC_KEYS)
-    return Preset(
-        name=name,
-        title=root.optional("title", _title) or "",
-        z0=z0,
-        f0=f0,
-        count=root.get("count", units.count) if "count" in root else 1,
-        band=spec.optional("band", checked_band, section, f0, axis_hz),
-        max_vswr=spec.optional("max_vswr", units.vswr),
-        line_length=spec.optional("line_length", units.positive, units.ANGLE),
-        model=model,
-        section=section,
-        substrate=substrate,
-        drawn=drawn,
-        axis_hz=axis_hz,
-        document=root.values,
-    )
+    title = root.optional("title", _title) or ""
+    count = root.get("count", units.count) if "count" in root else 1
+    spec = read_spec(root.table("spec"), section, axis)
+    return Preset(name, title, section, count, Ports(z0), axis, spec, substrate, model, root.values)
 
 
 def _title(value: object) -> str:

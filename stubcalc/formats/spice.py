@@ -13,8 +13,7 @@ from itertools import count
 
 from stubcalc.core.elements import Element, Line, Lumped, Stub, flatten
 from stubcalc.core.merge import is_shunt
-from stubcalc.errors import InputError, shown
-from stubcalc.formats.text import one_line
+from stubcalc.errors import InputError, one_line, shown
 
 GROUND = "0"
 _SHORT = "1e-8"  # ohms, in every path to ground: two perfect ones make a loop with any current

@@ -15,7 +15,6 @@ from stubcalc.errors import InputError
 
 STDIN = "-"
 _BLOCK = 1 << 20
-_CONTROLS = r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -103,12 +102,3 @@ def _double_byte(data: bytes) -> str | None:
             if data.decode(encoding).count("\\") < data.count(b"\\"):
                 return encoding
     return None
-
-
-def display_name(name: str) -> str:
-    return "standard input" if name == STDIN else one_line(name)
-
-
-def one_line(text: str) -> str:
-    """Text from a user, made safe for a comment or a terminal: no line breaks, no controls."""
-    return text if text.isprintable() else re.sub(_CONTROLS, " ", text)

@@ -6,34 +6,22 @@ import math
 import re
 import warnings
 from decimal import Decimal
-from typing import NamedTuple
 
 import numpy as np
 
 from stubcalc.core.types import Array
-from stubcalc.errors import InputError, require, warn
+from stubcalc.errors import InputError, display_name, one_line, require, warn
 from stubcalc.formats.files import suffix
 from stubcalc.formats.halves import completed
-from stubcalc.formats.text import display_name, one_line
 from stubcalc.formats.touchstone_check import Checked, check
 from stubcalc.formats.units import HERTZ
+from stubcalc.preset import Measured
 
 VERSIONS = ("1.1", "2.0", "2.1")
 FORMS = ("ri", "ma", "db")
 _ACTIVE = 1.3  # a singular value that no error of measurement explains
 _AGREE = 0.01  # in S: how far rows at one frequency may lie from their mean
 _SMALLEST = 1e-50  # stands for an exact zero, which has no value in dB
-
-
-class Measured(NamedTuple):
-    """A two-port known at its samples, with both ports referred to the real impedance `z0`."""
-
-    hertz: Array
-    s: Array  # one 2 × 2 matrix for each frequency
-    z0: float
-    passive: bool = True
-    rounding: float = 0.0  # the rms error that the file's digits leave in a typical value
-    bare: bool = False  # its fixtures have been removed
 
 
 def read_touchstone(

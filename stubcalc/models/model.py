@@ -2,41 +2,142 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Protocol, TypeAlias
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from stubcalc.core.types import Array, Band, Worst
+import numpy as np
 
-# A cascade's curves by output name, each computed when it is called.
-Curves: TypeAlias = Mapping[str, Callable[[], Array]]
+from stubcalc.core.ideal import Ideal
+from stubcalc.core.types import Array, Band, Curves, Worst
+from stubcalc.core.varied import scaled
+from stubcalc.errors import InputError
+from stubcalc.preset import Preset
+from stubcalc.spec import Spec
 
 
-class Model(Protocol):
-    """A section. A `count` of None stands for any number of sections: the envelope."""
+class Trials(NamedTuple):
+    """The response of many variants: a row for each, and a column for each frequency."""
+
+    mismatch: Array  # ν = ½·ln VSWR
+    loss_db: Array
+    s21: Array
+
+
+class Model(ABC):
+    """A preset's section. A `count` of None stands for any number of sections: the envelope."""
+
+    span: Band = (0.0, 180.0)  # what a sweep covers unless it is told otherwise
+    exact = False  # lossless, and known between any two frequencies
+    passive = True
+
+    def __init__(self, preset: Preset) -> None:
+        self.preset = preset
+
+    # What a cascade does.
+
+    @abstractmethod
+    def curves(self, beta: Array, count: int | None) -> Curves:
+        """The response at the frequencies `beta`."""
+
+    @abstractmethod
+    def worst(self, band: Band, count: int | None) -> Worst:
+        """The worst case of `count` sections over a band."""
+
+    # What the cascade theorem says of every count.
 
     @property
+    @abstractmethod
     def passbands(self) -> list[Band]: ...
 
     @property
+    @abstractmethod
     def stopbands(self) -> list[Band]: ...
 
+    @abstractmethod
     def hidden_stopbands(self, max_vswr: float) -> list[Band]:
         """The stop bands all through which one section alone meets `max_vswr`."""
 
+    @abstractmethod
     def centre(self) -> Worst | None:
         """The envelope at f0."""
 
+    @abstractmethod
     def kp_band(self, max_vswr: float | None = None) -> Band | None:
         """The band round f0 in which the envelope meets `max_vswr`, or its own value at f0.
 
         An end that lies beyond what is known of the section is NaN.
         """
 
-    def worst(self, band: Band, count: int | None) -> Worst:
-        """The worst case of `count` sections over a band."""
-
+    @abstractmethod
     def safe_count(self, band: Band, max_vswr: float) -> float:
         """The largest n such that 1 to n sections all meet `max_vswr`; it may be infinite."""
 
-    def curves(self, beta: Array, count: int | None) -> Curves:
-        """The response at the frequencies `beta`."""
+    # What it is judged by.
+
+    @cached_property
+    def spec(self) -> Spec:
+        """The preset's, over the default band if it names none."""
+        stated = self.preset.spec
+        return stated if stated.band else replace(stated, band=self._default_band())
+
+    @property
+    def band(self) -> Band:
+        """The band, for a purpose that cannot do without one."""
+        if self.spec.band is None:
+            raise InputError("has no K_П band to fall back on: give one, as in --band 55:125deg")
+        return self.spec.band
+
+    @cached_property
+    def design(self) -> Ideal:
+        """The section as ideal lines."""
+        return Ideal(self.preset.ladder("the ideal model"), self.preset.z0, self.preset.band)
+
+    def _default_band(self) -> Band | None:
+        """The design's K_П band. Drawn copper is tuned only as etched, so failing that its own."""
+        band = self._designed_band() or self.kp_band()
+        return None if band is None or math.isnan(sum(band)) else band
+
+    def _designed_band(self) -> Band | None:
+        band = self.design.kp_band()
+        return (band[0], self.span[1]) if band and math.isnan(band[1]) else band
+
+    # How far it can be trusted.
+
+    def review(self) -> None:  # noqa: B027
+        """Warn of whatever a user should know before trusting the figures."""
+
+    def caveats(self) -> list[str]:
+        """What always holds of this kind of model, for the foot of a report."""
+        return []
+
+    def sampling(self, band: Band) -> tuple[float, float]:
+        """The worst Bloch attenuation in dB and the widest step in β, if it is sampled."""
+        return math.nan, math.nan
+
+    def within_noise(self, count: int | None) -> bool | None:
+        """Whether noise in the data could have decided the verdict."""
+        return None
+
+    # Where to draw it.
+
+    def samples(self, band: Band) -> Array | None:
+        """Its own frequencies in a band, if it is known at no others."""
+        return None
+
+    def landmarks(self) -> tuple[Array, Array]:
+        """Frequencies that an even grid might miss, and those at which S21 is zero."""
+        return np.empty(0), np.empty(0)
+
+    # How it varies. Factors are by label, and multiply the values with that label.
+
+    def variant(self, factors: Mapping[str, Any]) -> Model:
+        section = scaled(self.preset.ladder("varying a section"), factors)
+        return type(self)(replace(self.preset, section=section, spec=self.spec))
+
+    def trials(self, factors: Mapping[str, Array], beta: Array, count: int) -> Trials:
+        """Many variants at once: each factor is a column."""
+        raise InputError(f"the {self.preset.model} model cannot be varied")

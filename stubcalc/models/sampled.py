@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from stubcalc.core.types import CENTRE, Array, Band, Worst, meets
+from stubcalc.core.types import CENTRE, Array, Band, Curves, Worst, meets
 from stubcalc.errors import InputError
 from stubcalc.limits import LOSSY_SAFE_COUNT
 from stubcalc.models.lossy_curves import (
@@ -17,7 +18,7 @@ from stubcalc.models.lossy_curves import (
     loss_bound,
     vswr_of,
 )
-from stubcalc.models.model import Curves
+from stubcalc.models.model import Model
 from stubcalc.models.noise import firm_openness
 from stubcalc.models.twoport import Chain
 
@@ -25,51 +26,39 @@ _BLOCK = 1 << 18  # counts × samples that are tried at once
 _NEAR_CENTRE = 0.1  # of the pass band's width, each side of f0
 
 
-class Sampled:
+class Sampled(Model):
     """Every figure is exact at the samples `beta`; band edges are interpolated between two.
 
-    The VSWR is the one at port 1. With `centred` false, β is a bare frequency axis with no f0.
-    `noise` is the rms error in each sample.
+    The VSWR is the one at port 1.
     """
 
-    def __init__(
-        self,
-        beta: Array,
-        chain: Chain,
-        z0: float,
-        *,
-        centred: bool = True,
-        noise: Array | float = 0.0,
-    ) -> None:
-        self.beta, self.chain, self.z0, self.noise = beta, chain, z0, noise
-        self.centred = centred and beta[0] <= CENTRE <= beta[-1]
+    beta: Array
+    chain: Chain
+    noise: Any = 0.0  # the rms error in each sample
+
+    @property
+    def centred(self) -> bool:
+        return self.preset.axis.has_degrees and self.beta[0] <= CENTRE <= self.beta[-1]
 
     @cached_property
     def passbands(self) -> list[Band]:
-        return _runs(self.beta, self._openness)
+        return runs(self.beta, self._openness)
 
     @cached_property
     def stopbands(self) -> list[Band]:
-        return _runs(self.beta, -self._openness)
+        return runs(self.beta, -self._openness)
 
     @cached_property
     def _openness(self) -> Array:
         return firm_openness(self.chain, self.noise)
 
-    def faint_gaps(self, band: Band) -> list[Band]:
-        """What would be stop bands in a band, were they not within the noise."""
-        faint = (self.chain.openness <= 0) & (self._openness > 0)
-        return [
-            gap for gap in _runs(self.beta, faint - 0.5) if gap[1] > band[0] and gap[0] < band[1]
-        ]
-
     def hidden_stopbands(self, max_vswr: float) -> list[Band]:
         return [gap for gap in self.stopbands if meets(self.worst(gap, 1).vswr, max_vswr)]
 
-    def resolution(self, band: Band) -> float:
-        """The widest step between samples in or across a band; NaN if there is only one."""
+    def sampling(self, band: Band) -> tuple[float, float]:
+        attenuation = self.curves(self.beta[self.inside(band)], 1)["bloch_loss_db"]()
         steps = np.diff(self.beta)[(self.beta[1:] > band[0]) & (self.beta[:-1] < band[1])]
-        return float(steps.max()) if len(steps) else math.nan
+        return float(attenuation.max()), float(steps.max()) if len(steps) else math.nan
 
     def centre(self) -> Worst | None:
         return self._highest(self._centre, self._bound[self._centre]) if self.centred else None
@@ -78,7 +67,7 @@ class Sampled:
         if not self.centred:
             return None
         limit = (max_vswr - 1) / (max_vswr + 1) if max_vswr else self._central_peak()
-        for low, high in _runs(self.beta, limit * (1 + 1e-9) - self._bound):
+        for low, high in runs(self.beta, limit * (1 + 1e-9) - self._bound):
             if low <= CENTRE <= high:
                 unknown_below, unknown_above = 0 < low == self.beta[0], high == self.beta[-1]
                 return math.nan if unknown_below else low, math.nan if unknown_above else high
@@ -180,7 +169,7 @@ class Sampled:
             return np.where(limit, np.interp(beta, self.beta, self._bound), chain.bound())
 
         envelope = envelope_curves(chain, bound)
-        curves = cell_curves(chain, self.z0)
+        curves = cell_curves(chain, self.preset.z0)
         curves |= {f"envelope_{name}": curve for name, curve in envelope.items()}
         if count is None:
             return curves | envelope
@@ -198,7 +187,7 @@ def _next_counts(first: int, samples: int) -> Array:
     return np.arange(first, first + min(4 * first, 1 + _BLOCK // samples))
 
 
-def _runs(beta: Array, value: Array) -> list[Band]:
+def runs(beta: Array, value: Array) -> list[Band]:
     """The bands in which `value` is positive, with edges interpolated between samples."""
     positive = value > 0
     i = (positive[1:] != positive[:-1]).nonzero()[0]

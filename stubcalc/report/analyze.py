@@ -4,27 +4,31 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
-from stubcalc.core.elements import Ladder
-from stubcalc.formats.text import display_name
+from stubcalc.errors import display_name
+from stubcalc.models.choose import model_of
+from stubcalc.models.model import Model
 from stubcalc.preset import Preset
 from stubcalc.report import words
 from stubcalc.report.band_bar import band_bar, in_order
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.verdict import band_of, place_of, unit_of, verdict
-from stubcalc.study.analyze import Row
+from stubcalc.study.analyze import Row, analyze
 
 _MOST_BANDS = 24
 
 
-def analysis_page(preset: Preset, row: Row, ideal: Row | None) -> Page:
-    """`ideal` is the same preset's lossless analysis, to stand beside an etched one."""
+def analysis_page(preset: Preset, row: Row) -> Page:
+    """The ideal lines' figures stand beside those of any other model of them."""
+    model = model_of(preset)
+    ideal = analyze(replace(preset, model="ideal")) if preset.lines and not model.exact else None
     facts = [words.heading(preset), f"z0 {words.number(preset.z0, 6)} Ω"]
     if preset.f0:
         facts.append(f"f0 {words.quantity(preset.f0, 'Hz', 6)}")
     page: list[Text | Grid] = [verdict(row), Text(), Text(" · ".join(facts)), Text()]
     page += [*band_bar(row), Text(), _bands(row), Text(), _figures(row, ideal), Text()]
-    return [*page, Grid(["", ""], list(_ratios(row)), labels=2), *_caveats(preset, row)]
+    return [*page, Grid(["", ""], list(_ratios(row)), labels=2), *_caveats(model, row)]
 
 
 def batch_page(rows: list[Row]) -> Page:
@@ -53,7 +57,7 @@ def batch_page(rows: list[Row]) -> Page:
 
 
 def cascade_page(preset: Preset, rows: list[Row]) -> Page:
-    first, unit = rows[0], "hz" if preset.axis_hz else "deg"
+    first, unit = rows[0], "hz" if preset.axis.scale else "deg"
     band = words.span(band_of(first, "band", unit) or [], unit)
     if first["envelope_vswr"] < math.inf:
         lead = f"Over {band} no cascade exceeds VSWR {words.bound(first['envelope_vswr'])}."
@@ -64,9 +68,9 @@ def cascade_page(preset: Preset, rows: list[Row]) -> Page:
         "Loss, dB": [words.fixed(row["loss_db"], 4) for row in rows],
         "VSWR": [words.fixed(row["vswr"], 4) for row in rows],
     }
-    if preset.has_degrees:
+    if preset.axis.has_degrees:
         columns["Worst at β"] = [f"{row['at_deg']:.2f}°" for row in rows]
-    if preset.axis_hz:
+    if preset.axis.scale:
         columns["Worst at"] = [words.quantity(row["at_hz"], "Hz") for row in rows]
     if preset.max_vswr:
         columns[f"VSWR ≤ {preset.max_vswr:g}"] = [words.number(row["meets_spec"]) for row in rows]
@@ -74,7 +78,7 @@ def cascade_page(preset: Preset, rows: list[Row]) -> Page:
         Text(lead, "bold"),
         Text(),
         Grid(list(columns), list(zip(*columns.values(), strict=True))),
-        *_fixtures(preset),
+        *(Text(each, "dim") for each in model_of(preset).caveats()),
     ]
 
 
@@ -141,27 +145,14 @@ def _ratios(row: Row) -> Iterator[list[str]]:
         ]
 
 
-def _caveats(preset: Preset, row: Row) -> Iterator[Text]:
-    if preset.model == "ideal":
+def _caveats(model: Model, row: Row) -> Iterator[Text]:
+    if model.exact:
         return
     step = row["resolution_hz"]
-    text = "Microstrip model, without coupling or radiation. " * (preset.model == "microstrip")
-    text += (
-        f"Figures hold at samples up to {words.quantity(step, 'Hz')} apart"
-        if step
-        else "Figures hold at the samples"
-    )
-    text += "; a narrower stop band could lie between two. "
-    text += "The VSWR for any count is a bound that holds with loss." * preset.passive
+    where = f"samples up to {words.quantity(step, 'Hz')} apart" if step else "the samples"
+    text = f"Figures hold at {where}; a narrower stop band could lie between two. "
     yield Text()
-    yield Text(text, "dim")
-    yield from _fixtures(preset)
-
-
-def _fixtures(preset: Preset) -> Iterator[Text]:
-    if not (isinstance(preset.section, Ladder) or preset.section.bare):
-        yield Text(
-            "All that is in the file is cascaded. If it holds connectors or feed lines, the "
-            "figures for more than one section are wrong: remove them with --thru.",
-            "yellow" if preset.count != 1 else "dim",
-        )
+    yield Text(
+        text + "The VSWR for any count is a bound that holds with loss." * model.passive, "dim"
+    )
+    yield from (Text(each, "dim") for each in model.caveats())

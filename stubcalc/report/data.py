@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from stubcalc.core.types import Array
-from stubcalc.formats.text import one_line
+from stubcalc.errors import one_line
 
 _NUMBER = "%.12g"
 _ROWS_AT_ONCE = 256  # much longer strings fragment the heap, and memory then creeps up

@@ -92,7 +92,7 @@ def yield_page(preset: Preset, experiment: Experiment, row: Row, ranking: list[R
     lead = (
         f"Yield {row['yield']:.1%} (95% interval {row['yield_low']:.1%} to "
         f"{row['yield_high']:.1%}) for VSWR {row['max_vswr']:g} over "
-        f"{words.band(experiment.band, preset)} with {words.sections(row['count'])}."
+        f"{words.band(experiment.model.band, preset)} with {words.sections(row['count'])}."
     )
     method = (
         f"{row['trials']:,} trials of {row['errors']} errors: "

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from stubcalc.board.strip import DrawnLine
-from stubcalc.core.elements import Element, Line, Lumped, flatten
+from stubcalc.core.elements import DrawnLine, Element, Line, Lumped, flatten
 from stubcalc.core.merge import is_shunt
 from stubcalc.report import words
 

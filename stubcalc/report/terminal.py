@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TextIO
 
-from stubcalc.formats.text import one_line
+from stubcalc.errors import one_line
 from stubcalc.report.page import Grid, Page
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from stubcalc import rounding
-from stubcalc.core.types import CENTRE, meets
-from stubcalc.formats.text import display_name, one_line
+from stubcalc.core.types import meets
+from stubcalc.errors import display_name, one_line
 from stubcalc.preset import Preset
 
 UNDEFINED = "–"
@@ -75,8 +75,8 @@ def span(ends: Sequence[float], unit: str) -> str:
 
 def band(ends: Sequence[float], preset: Preset) -> str:
     """A band given as β, in hertz if they are known."""
-    if preset.axis_hz:
-        return span([end * preset.axis_hz / CENTRE for end in ends], "hz")
+    if preset.axis.scale:
+        return span([preset.axis.hertz(end) for end in ends], "hz")
     return span(ends, "deg")
 
 

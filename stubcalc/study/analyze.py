@@ -6,31 +6,27 @@ import math
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from stubcalc import limits
-from stubcalc.core.elements import Ladder
-from stubcalc.core.types import CENTRE, Band, Worst, meets
+from stubcalc.core.types import CENTRE, Band, Worst
 from stubcalc.errors import InputError, located
 from stubcalc.formats import units
-from stubcalc.models.model import Model
+from stubcalc.models.choose import model_of
 from stubcalc.preset import Preset
-from stubcalc.study import advice
-from stubcalc.study.models import caution, judged_band, model_of, required_band
 
 Row: TypeAlias = dict[str, Any]
 
-_FEW_SAMPLES = 20
+LONGEST_OPEN_LINE = 25.0  # degrees (Petrov, 2014)
 DEFAULT_LIMIT = 2.0  # the VSWR under which a stop band is hidden, if the spec names none
 
 
 def analyze(preset: Preset) -> Row:
     """One row of `stubcalc analyze`. Undefined values are None, and unbounded ones infinite."""
     model = model_of(preset)
-    band, limit = judged_band(preset, model), preset.max_vswr
-    advice.check_open_lines(preset, band)
+    model.review()
+    band, limit = model.spec.band, preset.max_vswr
+    _check_open_lines(preset, band)
     if limit and not band:
-        caution(preset, "max_vswr is not judged: there is no band and no K_П band; pass --band")
+        preset.warn("max_vswr is not judged: there is no band and no K_П band; pass --band")
 
     kp_band = model.kp_band()
     row: Row = {"preset": preset.name, "count": preset.count or "any"}
@@ -40,21 +36,22 @@ def analyze(preset: Preset) -> Row:
     row |= _band_list("stopbands", model.stopbands, preset)
     row |= _band_list("hidden_stopbands", model.hidden_stopbands(limit or DEFAULT_LIMIT), preset)
     row |= _ends("band", band, preset)
-    worst = {count: band and model.worst(band, count) for count in {1, preset.count, None}}
     for prefix, count in (("section_", 1), ("cascade_", preset.count), ("envelope_", None)):
-        row |= _figures(prefix, worst[count])
+        row |= _figures(prefix, band and model.worst(band, count))
+    attenuation, step = model.sampling(band) if band else (math.nan, math.nan)
     return row | {
         "max_vswr": limit,
         "kp_at_limit": _ratio(model.kp_band(limit)) if limit else None,
         "safe_count": model.safe_count(band, limit) if band and limit else None,
-        "meets_spec": _verdict(worst[preset.count], limit),
+        "meets_spec": model.spec.met_by(model, preset.count),
         "model": preset.model,
-        **_sampling(preset, model, band),
-        "envelope_is_estimate": not preset.passive,
+        "bloch_loss_db": _defined(attenuation),
+        "resolution_hz": _hertz(step, preset),
+        "envelope_is_estimate": not model.passive,
         "z0_ohm": preset.z0,
         "f0_hz": preset.f0,
         "title": preset.title,
-        "within_noise": _within_noise(preset, model, band, preset.count),
+        "within_noise": model.within_noise(preset.count),
     }
 
 
@@ -65,7 +62,8 @@ def cascade(preset: Preset, counts: Iterable[int | str] | None = None) -> list[R
         if len(numbers) > limits.COUNTS:
             raise InputError(f"more than the limit of {limits.COUNTS:,} counts")
     model = model_of(preset)
-    band = required_band(preset, model)
+    model.review()
+    band = model.band
     envelope = _figures("envelope_", model.worst(band, None))
     rows = []
     for count in numbers:
@@ -77,16 +75,24 @@ def cascade(preset: Preset, counts: Iterable[int | str] | None = None) -> list[R
                 "at_deg": _degrees(worst.at, preset),
                 "at_hz": _hertz(worst.at, preset),
                 **envelope,
-                "meets_spec": _verdict(worst, preset.max_vswr),
+                "meets_spec": model.spec.met_by(model, count),
                 **_ends("band", band, preset),
-                "within_noise": _within_noise(preset, model, band, count),
+                "within_noise": model.within_noise(count),
             }
         )
     return rows
 
 
-def _verdict(worst: Worst | None, limit: float | None) -> bool | None:
-    return meets(worst.vswr, limit) if worst and limit else None
+def _check_open_lines(preset: Preset, band: Band | None) -> None:
+    """Only `tee-open` and `pi-open` have a len1."""
+    scale = band[1] / CENTRE if band else 1.0
+    where = "at the top of the band" if band else "at f0"
+    for label, length in {line.length_label: line.length for line in preset.lines}.items():
+        if label.endswith("len1") and length * scale > LONGEST_OPEN_LINE * (1 + 1e-9):
+            preset.warn(
+                f"{label} reaches {length * scale:.4g}° {where}; an open-stub section stands in "
+                f"for a plain line only under {LONGEST_OPEN_LINE:g}°",
+            )
 
 
 def _figures(prefix: str, worst: Worst | None) -> Row:
@@ -113,66 +119,18 @@ def _band_list(name: str, bands: list[Band], preset: Preset) -> Row:
         if known
         else None
         for unit, convert, known in (
-            ("deg", _degrees, preset.has_degrees),
-            ("hz", _hertz, preset.axis_hz),
+            ("deg", _degrees, preset.axis.has_degrees),
+            ("hz", _hertz, preset.axis.scale),
         )
     }
 
 
-def _sampling(preset: Preset, model: Model, band: Band | None) -> Row:
-    """What matters only for a lossy cell: its worst Bloch attenuation, and its samples' step."""
-    if preset.model == "ideal" or band is None:
-        return {"bloch_loss_db": None, "resolution_hz": None}
-    from stubcalc.models.sampled import Sampled
-
-    assert isinstance(model, Sampled)
-    beta, step = model.beta[model.inside(band)], _hertz(model.resolution(band), preset)
-    if preset.model == "touchstone" and len(beta) < _FEW_SAMPLES:
-        ends = " to ".join(
-            dict.fromkeys(f"{(_hertz(at, preset) or 0) / 1e9:.6g}" for at in beta[[0, -1]])
-        )
-        caution(
-            preset,
-            f"the band is judged only at {len(beta)} of its samples ({ends} GHz)",
-        )
-    attenuation = model.curves(beta, 1)["bloch_loss_db"]()
-    return {"bloch_loss_db": _defined(float(attenuation.max())), "resolution_hz": step}
-
-
-def _within_noise(
-    preset: Preset, model: Model, band: Band | None, count: int | None
-) -> bool | None:
-    """Whether the noise in a Touchstone file could have decided the verdict."""
-    if isinstance(preset.section, Ladder) or band is None:
-        return None
-    from stubcalc.models.noise import lookalikes
-    from stubcalc.models.sampled import Sampled
-    from stubcalc.models.twoport import Chain, TwoPort
-
-    assert isinstance(model, Sampled)
-    noise = np.asarray(model.noise)
-    level = f"the file's own noise ({20 * math.log10(noise.max() + 1e-300):.0f} dB)"
-    if noise.max() > 1e-9 and model.faint_gaps(band):
-        caution(preset, f"a stop band too faint to tell from {level} may lie in the band")
-    if preset.max_vswr is None:
-        return None
-    own = 1 / model.worst(band, count).vswr  # the reciprocal stays finite
-    others = [
-        1 / Sampled(model.beta, Chain(TwoPort.from_matrices(s)), preset.z0).worst(band, count).vswr
-        for s in (lookalikes(preset.section.s, noise) if noise.max() > 1e-9 else ())
-    ]
-    spread = max((abs(other - own) for other in others), default=0.0)
-    if doubtful := abs(own - 1 / preset.max_vswr) < 1.5 * spread:
-        caution(preset, f"the verdict lies within {level}, and could go either way")
-    return doubtful
-
-
 def _degrees(beta: float, preset: Preset) -> float | None:
-    return _defined(beta) if preset.has_degrees else None
+    return _defined(preset.axis.degrees(beta))
 
 
 def _hertz(beta: float, preset: Preset) -> float | None:
-    return preset.axis_hz and _defined(beta * preset.axis_hz / CENTRE)
+    return _defined(preset.axis.hertz(beta))
 
 
 def _defined(value: float) -> float | None:

@@ -9,8 +9,8 @@ from stubcalc.core.merge import merged
 from stubcalc.core.types import CENTRE
 from stubcalc.errors import InputError
 from stubcalc.formats.spice import subcircuit
-from stubcalc.formats.touchstone import Measured, touchstone_text
-from stubcalc.preset import Preset
+from stubcalc.formats.touchstone import touchstone_text
+from stubcalc.preset import Measured, Preset
 from stubcalc.study.parts import whole_cascade
 from stubcalc.study.sweep import Sweep
 
@@ -21,9 +21,9 @@ def as_touchstone(
     preset: Preset, in_band: bool, points: int | None, version: str, form: str
 ) -> str:
     count = preset.definite_count("an export")
-    axis_hz = preset.axis_hz or preset.known_f0("an export")
+    axis_hz = preset.axis.scale or preset.known_f0("an export")
     sweep = Sweep(preset, in_band)
-    if points is None and preset.model != "touchstone":
+    if points is None and sweep.model.samples(sweep.band) is None:
         points = DEFAULT_POINTS
     blocks = list(sweep.frequencies(points, limits.POINTS))
     matrices = []
@@ -36,7 +36,7 @@ def as_touchstone(
 
 
 def as_spice(preset: Preset, name: str) -> str:
-    if preset.model == "microstrip":
+    if preset.model not in ("ideal", "touchstone"):
         raise InputError(
             "a SPICE subcircuit holds ideal lines: pass --model ideal, or export Touchstone"
         )

@@ -6,16 +6,15 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from stubcalc import rounding
-from stubcalc.board.checks import out_of_range
-from stubcalc.board.circuit import Etched
+from stubcalc.board.checks import doubts, out_of_range
 from stubcalc.board.copper import Copper
-from stubcalc.board.layout import Branch, Node, Piece, Track
+from stubcalc.board.layout import Board, Branch, Node, Piece, Track
 from stubcalc.core.elements import Ladder, Lumped
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.types import CENTRE, Band, meets
+from stubcalc.models.microstrip import Microstrip
 from stubcalc.preset import Preset
 from stubcalc.study.analyze import Row
-from stubcalc.study.models import board_of, caution, check_board, ideal_kp_band
 from stubcalc.study.parts import part_row, whole_cascade
 
 _WIDE_GAP = 10.0  # degrees: a narrower stop band does not end the pass band
@@ -25,7 +24,7 @@ _FARTHEST_EDGE = 4 * CENTRE
 class Artwork(NamedTuple):
     rows: list[Row]
     copper: Copper
-    feed_width: float
+    board: Board
     vswr: float | None  # the etched cascade's worst over the spec's band
 
 
@@ -40,21 +39,20 @@ class EdgeShift(NamedTuple):
 
 def artwork(preset: Preset) -> Artwork:
     whole = whole_cascade(preset, "a layout")
-    board = board_of(preset)
+    model = Microstrip(preset)
+    board, band = model.board, model.spec.band
     pieces = board.lay_out(whole)
-    band = preset.band or ideal_kp_band(preset)
-    check_board(preset, board, pieces, band)
+    for doubt in doubts(board, pieces, preset.axis.hertz(max((CENTRE, *(band or ()))))):
+        preset.warn(doubt)
     vswr = None
     if band:
-        etched = Etched(board, preset.ladder("a layout"), band[1], band)
-        vswr = etched.worst(band, preset.count).vswr
+        vswr = model.worst(band, preset.count).vswr
         if preset.max_vswr and not meets(vswr, preset.max_vswr):
-            caution(
-                preset,
+            preset.warn(
                 f"etched, its VSWR is {rounding.up(vswr):g}, over the spec's {preset.max_vswr:g}",
             )
     rows = list(_rows(pieces, board.f0, ""))
-    return Artwork(rows, Copper(board, pieces), board.feed_width, vswr)
+    return Artwork(rows, Copper(board, pieces), board, vswr)
 
 
 def edge_shifts(preset: Preset) -> list[EdgeShift]:
@@ -66,10 +64,8 @@ def edge_shifts(preset: Preset) -> list[EdgeShift]:
     if not edges:
         return []
     top = max(edges[-1][0] + 4 * _WIDE_GAP, 2 * CENTRE)
-    board, plain = board_of(preset), board_of(preset, corrected=False)
-    layouts = [
-        _wide(Etched(each, section, top).stopbands, _WIDE_GAP / 2) for each in (board, plain)
-    ]
+    models = [Microstrip(preset, top, corrected=each) for each in (True, False)]
+    board, layouts = models[0].board, [_wide(each.stopbands, _WIDE_GAP / 2) for each in models]
     pieces = board.lay_out(Ladder((section,), 3))
 
     def shift(edge: float, side: int) -> EdgeShift:

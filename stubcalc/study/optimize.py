@@ -14,8 +14,9 @@ from stubcalc.design.variables import Variable, variables
 from stubcalc.errors import InputError, UnreachableError, located, shown, warn
 from stubcalc.formats import units
 from stubcalc.formats.document import overridden
-from stubcalc.preset import Preset, refuse_long
-from stubcalc.study.models import ideal_of, required_band
+from stubcalc.formats.spec import refuse_long
+from stubcalc.models.ideal import IdealLines
+from stubcalc.preset import Preset
 from stubcalc.study.synth import Design, checked
 
 Range = tuple[float | None, float | None]  # None: the default bound
@@ -42,7 +43,8 @@ def optimize(
         raise InputError(
             "optimize varies impedances and degrees, and this preset has drawn elements"
         )
-    band = required_band(preset, ideal_of(preset))
+    model = IdealLines(preset)
+    band = model.band
     chosen = variables(section, vary)
     if len(chosen) > limits.VARIABLES:
         raise InputError(
@@ -50,8 +52,8 @@ def optimize(
         )
     bounds = [_bounds(each, degrees if each.is_length else ohms, preset.z0) for each in chosen]
     floors, hold_phase = [_rejection(text, preset) for text in reject], bool(preset.line_length)
-    search = Search(section, preset.z0, band, preset.count, chosen, bounds, floors, hold_phase)
-    refuse_long(search.variant([each.high for each in bounds]), band[1])
+    search = Search(model, preset.count, chosen, bounds, floors, hold_phase)
+    refuse_long(search.variant([each.high for each in bounds]).design.section, band[1])
 
     before, after = search.start, search.best(report)
     kept = " and ".join([*reject, *["the phase at f0 held"] * hold_phase])
@@ -74,7 +76,7 @@ def optimize(
             "no values were found that clear this band of stop bands; widen the bounds, "
             "narrow the band, or optimise for a few sections with -n"
         )
-    changes = search.by_label(after.values)
+    changes = search.factors(after.values)
     spec = {} if preset.band else {"band": _text(band)}
     document = overridden(preset.document, changes | spec | {"count": preset.count or "any"})
     return Optimized(checked(document, f" with {kept}" if kept else ""), search, before, after)

@@ -10,13 +10,12 @@ from typing import TypeAlias
 import numpy as np
 
 from stubcalc import limits
-from stubcalc.core.elements import Ladder
-from stubcalc.core.types import CENTRE, Array, Band
+from stubcalc.core.types import CENTRE, Array, Band, Curves
 from stubcalc.errors import InputError, located, shown, suggest
 from stubcalc.formats import units
-from stubcalc.models.model import Curves
-from stubcalc.preset import Preset, with_band
-from stubcalc.study.models import caution, ideal_of, model_of, shown_band
+from stubcalc.formats.loading import with_band
+from stubcalc.models.choose import model_of
+from stubcalc.preset import Preset
 
 Block: TypeAlias = dict[str, Array]
 
@@ -57,18 +56,16 @@ class Sweep:
 
     def __init__(self, preset: Preset, in_band: bool) -> None:
         self.preset, self.model = preset, model_of(preset)
-        self.band: Band = preset.band if in_band and preset.band else shown_band(preset)
+        self.model.review()
+        self.band: Band = preset.band if in_band and preset.band else self.model.span
 
     def frequencies(self, points: int | None, most: int = limits.ROWS) -> Iterator[Array]:
         """β in blocks, both ends included."""
         low, high = self.band
-        if not isinstance(self.preset.section, Ladder):
+        if (own := self.model.samples(self.band)) is not None:
             if points is not None:
                 raise InputError("--points: a Touchstone file is known only at its own samples")
-            from stubcalc.models.sampled import Sampled
-
-            assert isinstance(self.model, Sampled)
-            yield self.model.beta[self.model.inside(self.band)]
+            yield own
             return
         with located("--points"):
             points = units.whole(DEFAULT_POINTS if points is None else points, most, lowest=2)
@@ -98,24 +95,24 @@ class Sweep:
         def curve(key: str) -> Array:
             if key in curves:
                 return curves[key]()
-            if preset.model != "ideal" and key in ("p", "psi"):
+            if not self.model.exact and key in ("p", "psi"):
                 raise InputError(f"{name} is defined only for a lossless section")
             raise InputError(f"{name} needs a number of sections, not 'any': pass -n")
 
         if name == "beta_deg":
-            return beta if preset.has_degrees else beta * math.nan
+            return preset.axis.degrees(beta)
         if name == "frequency_hz":
-            return beta * (preset.axis_hz or math.nan) / CENTRE
+            return preset.axis.hertz(beta)
         if name == "group_delay_s":  # dφ/dω
             return (
                 curve("phase_slope")
                 * CENTRE
-                / (math.tau * (preset.axis_hz or preset.known_f0(name)))
+                / (math.tau * (preset.axis.scale or preset.known_f0(name)))
             )
         if name == "phase_error_deg":
             return -curve("phase_deg") - self._plain_line(count or 1) * beta / CENTRE
         if name.startswith("ideal_"):
-            return ideal_of(preset).curves(beta, count)[name.removeprefix("ideal_")]()
+            return self.model.design.curves(beta, count)[name.removeprefix("ideal_")]()
         if name.endswith(("_re", "_im")):
             return curve(name[:3]).real if name.endswith("_re") else curve(name[:3]).imag
         return curve(name)
@@ -124,8 +121,7 @@ class Sweep:
         """The degrees at f0 of the line that `count` sections are compared with."""
         own, stated = count * self._phase_at_f0, self.preset.line_length
         if stated and abs(own - stated) > 0.25 * stated:
-            caution(
-                self.preset,
+            self.preset.warn(
                 f"line_length is {stated:g}°, but a count of {count} gives {own:.4g}° at f0",
             )
         if not stated and math.isnan(own):
@@ -135,9 +131,7 @@ class Sweep:
     @cached_property
     def _phase_at_f0(self) -> float:
         """One ideal section's Bloch phase."""
-        if isinstance(self.preset.section, Ladder):
-            return float(
-                ideal_of(self.preset).curves(np.array([CENTRE]), 1)["bloch_phase_deg"]()[0]
-            )
+        if self.model.samples(self.band) is None:
+            return float(self.model.design.curves(np.array([CENTRE]), 1)["bloch_phase_deg"]()[0])
         self.preset.known_f0("the phase error")
         return math.nan

@@ -8,17 +8,18 @@ from typing import NamedTuple
 
 from stubcalc import rounding
 from stubcalc.core import mismatch
-from stubcalc.core.elements import lines
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.types import CENTRE, Band
-from stubcalc.core.varied import rounded
 from stubcalc.design import chebyshev, line, shorted
 from stubcalc.design.bounds import Bounds, easy
+from stubcalc.design.variables import variables
 from stubcalc.errors import InputError, UnreachableError, located, warn
 from stubcalc.formats import units
 from stubcalc.formats.document import Document, dumps
 from stubcalc.formats.loading import from_text
+from stubcalc.models.ideal import IdealLines
 from stubcalc.preset import Preset
+from stubcalc.rounding import rounded
 from stubcalc.study.analyze import Row, analyze
 
 
@@ -62,7 +63,7 @@ def _synthesised(document: Document, bounds: Bounds) -> Design:
     """A checked design. With no bounds, warn of impedances that are hard to build."""
     design = checked(document)
     preset = design.preset
-    ohms = [each.z for each in lines(preset.ladder("a design"))]
+    ohms = [each.z for each in preset.lines]
     ordinary = easy(50.0 if preset.z0 >= 10 else preset.z0)  # a low z0 means normalised values
     if bounds == Bounds() and not ordinary.hold(ohms):
         warn(
@@ -85,7 +86,7 @@ def shorted_section(section_type: str, brief: Brief, band: str, max_vswr: float)
         if brief.count is None:
             raise
         for_any = False
-        rho1, rho2 = shorted.for_count(section_type, low, brief.count, brief.z0, brief.bounds)
+        rho1, rho2 = _for_count(section_type, low, brief)
     section: Document = {"type": section_type, "rho1": rho1, "rho2": rho2}
     if quarter != CENTRE:
         half = [("line", rho1, quarter), ("short", rho2, quarter)]
@@ -103,6 +104,18 @@ def shorted_section(section_type: str, brief: Brief, band: str, max_vswr: float)
             f"{brief.count:,} alone"
         )
     return design
+
+
+def _for_count(section_type: str, low: float, brief: Brief) -> tuple[float, ...]:
+    """ρ1 and ρ2 with the lowest VSWR for the count alone."""
+    from stubcalc.design.optimize import Search
+
+    within = Bounds(brief.bounds.clip(brief.z0 / 50), brief.bounds.clip(brief.z0 * 50))
+    section = {"type": section_type} | dict.fromkeys(("rho1", "rho2"), within.clip(brief.z0))
+    document = _document("", brief, section, {"band": f"{low!r}:{180 - low!r}deg"})
+    model = IdealLines(from_text("the design", dumps(document)))
+    chosen = variables(model.section, ["impedances"])
+    return Search(model, brief.count, chosen, [within] * 2).best(lambda done: None).values
 
 
 def band_of_ratio(kp: float) -> str:

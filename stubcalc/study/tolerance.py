@@ -7,18 +7,16 @@ import numpy as np
 from stubcalc.core.types import Progress, meets
 from stubcalc.design.tolerance import Experiment, wilson_interval
 from stubcalc.errors import InputError
+from stubcalc.models.ideal import IdealLines
 from stubcalc.preset import Preset
-from stubcalc.study import advice
 from stubcalc.study.analyze import Row
-from stubcalc.study.models import ideal_of, required_band
 
 
 def experiment_on(preset: Preset, z_tol: float, length_tol: float) -> Experiment:
-    section = advice.ideal_ladder(preset, "tolerance")
-    count = preset.definite_count("tolerance")
-    return Experiment(
-        section, preset.z0, required_band(preset, ideal_of(preset)), count, z_tol, length_tol
-    )
+    if preset.drawn:
+        preset.warn("tolerance takes drawn elements as ideal lines, without junctions or loss")
+    preset.ladder("tolerance")
+    return Experiment(IdealLines(preset), preset.definite_count("tolerance"), z_tol, length_tol)
 
 
 def yield_row(
@@ -43,7 +41,7 @@ def yield_row(
         "vswr_median": median,
         "vswr_p95": p95,
         "vswr_worst": float(vswr.max()),
-        "vswr_nominal": ideal_of(preset).worst(experiment.band, experiment.count).vswr,
+        "vswr_nominal": experiment.model.worst(experiment.model.band, experiment.count).vswr,
         "max_vswr": preset.max_vswr,
         "count": experiment.count,
         "errors": errors,

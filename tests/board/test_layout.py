@@ -10,11 +10,11 @@ import skrf
 from pytest import approx
 
 import stubcalc
-from stubcalc.board.circuit import Circuit, Etched
+from stubcalc.board.circuit import Circuit
 from stubcalc.core.elements import Ladder
 from stubcalc.formats import bundled
+from stubcalc.models.microstrip import Microstrip
 from stubcalc.study.layout import edge_shifts
-from stubcalc.study.models import board_of, ideal_of
 
 BOARD = {"f0": "3GHz", "laminate": "ro4350b", "height": "0.508mm"}
 FLAGS = " ".join(f"--set {key}={value}" for key, value in BOARD.items())
@@ -34,8 +34,8 @@ def test_shorted_stub_band_edges_are_within_one_percent(name):
 def test_open_stub_band_edges_are_within_one_percent(name):
     """Their band ends where the envelope passes VSWR 2, well short of the first stop band."""
     preset = stubcalc.load(name, BOARD)
-    etched = Etched(board_of(preset), preset.section, 360.0)
-    assert etched.kp_band(2) == approx(ideal_of(preset).kp_band(2), rel=0.01)
+    etched = Microstrip(preset, 360.0)
+    assert etched.kp_band(2) == approx(etched.design.kp_band(2), rel=0.01)
     ((ideal, corrected, uncorrected, _),) = edge_shifts(preset)
     assert abs(corrected - ideal) < abs(uncorrected - ideal) / 5
 
@@ -55,8 +55,8 @@ def test_without_loss_the_layout_equals_the_design_at_f0(name):
 def test_a_long_cascade_is_the_layout_that_is_listed(name):
     """Its cells repeat in closed form; here all of its pieces are multiplied out."""
     preset, beta = stubcalc.load(name, BOARD), np.linspace(5, 175, 35)
-    board = board_of(preset)
-    model = Etched(board, preset.section, 180.0)
+    model = Microstrip(preset)
+    board = model.board
     for count in (1, 4, 7):
         whole = Circuit(board, beta / 90 * 3e9).path(
             board.lay_out(Ladder((preset.section,), count))

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from stubcalc.board import discontinuities
-from stubcalc.board.circuit import Circuit, Etched
+from stubcalc.board.circuit import Circuit
 from stubcalc.board.layout import Board
 from stubcalc.board.strip import drawn_line, strip_at, strip_over, width_for
 from stubcalc.board.substrate import Substrate
@@ -36,9 +36,9 @@ def test_widths_from_rosloniecs_table(ohms, mm):
     ],
 )
 def test_a_plain_line(hertz, s11, s21):
-    model = Etched(Board(FR4, hertz, 50.0), drawn_line(FR4, hertz, 3e-3, 25e-3), 180.0)
-    curves = model.curves(np.array([90.0]), 1)
-    assert (curves["s11"]()[0], curves["s21"]()[0]) == approx((s11, s21), abs=0.008)
+    board = Board(FR4, 1e9, 50.0)
+    line = Circuit(board, np.array([hertz])).path(board.lay_out(drawn_line(FR4, 1e9, 3e-3, 25e-3)))
+    assert (line.s11[0], np.exp(line.log21[0])) == approx((s11, s21), abs=0.008)
 
 
 # From testsuite/SP_microstrip_prj in github.com/Qucs/qucs-test.

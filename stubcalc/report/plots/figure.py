@@ -28,7 +28,7 @@ def save_plot(
         raise InputError(f"at most {MOST_CURVES} cascades fit in one plot")
     if {"smith", "phase-error"} & set(kinds) and not all(trace.counts for trace in traces):
         raise InputError("smith and phase-error need a number of sections, not 'any': pass -n")
-    lossy = any(trace.preset.model != "ideal" for trace in traces)
+    lossy = any(not trace.model.exact for trace in traces)
     bloch = ["bloch_z_ohm", "bloch_phase_deg", *["bloch_loss_db"] * lossy]
     curves = [
         name

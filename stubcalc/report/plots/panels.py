@@ -35,19 +35,19 @@ class Panels:
     def __init__(self, traces: Sequence[Trace]) -> None:
         self.traces, self.overlaid = traces, len(traces) > 1
         self.scale, self.unit = 0.0, ""
-        if all(trace.preset.axis_hz for trace in traces):
+        if all(trace.preset.axis.scale for trace in traces):
             top = max(
-                trace.sweep.band[1] / CENTRE * (trace.preset.axis_hz or 0) for trace in traces
+                trace.sweep.band[1] / CENTRE * (trace.preset.axis.scale or 0) for trace in traces
             )
             self.scale, self.unit = words.prefixed(top, "Hz")
-        elif not all(trace.preset.has_degrees for trace in traces):
+        elif not all(trace.preset.axis.has_degrees for trace in traces):
             raise InputError("these share no frequency axis: pass --f0")
         colours = cycle(COLOURS)
         self.colours = {each: [next(colours) for _ in each.counts or [0]] for each in traces}
 
     def x(self, trace: Trace, beta: Any) -> Array:
         return np.asarray(beta) * (
-            (trace.preset.axis_hz or 0) / CENTRE / self.scale if self.scale else 1
+            (trace.preset.axis.scale or 0) / CENTRE / self.scale if self.scale else 1
         )
 
     def cascades(self) -> Iterator[tuple[Trace, int, Style]]:
@@ -108,12 +108,12 @@ class Panels:
         for trace in self.traces:
             bound = trace.curve(f"envelope_{name}")
             if np.isfinite(bound).any():
-                label = "envelope" if trace.preset.passive else "envelope (estimate)"
+                label = "envelope" if trace.model.passive else "envelope (estimate)"
                 curves.append(
                     (trace, bound, self._style(trace, label, self._own(trace, "black"), "--"))
                 )
                 peaks.append(trace.typical(bound))
-            if trace.preset.model == "microstrip" and trace.counts:
+            if trace.preset.lines and not trace.model.exact and trace.counts:
                 label = f"{words.sections(trace.counts[-1])}, ideal"
                 style = self._style(trace, label, self.colours[trace][-1], ":")
                 curves.append((trace, trace.curve(f"ideal_{name}", trace.counts[-1]), style))

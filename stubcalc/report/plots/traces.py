@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from stubcalc import limits
-from stubcalc.core.elements import Ladder, total_length
-from stubcalc.core.ideal import Ideal
+from stubcalc.core.elements import total_length
 from stubcalc.core.search import distinct
 from stubcalc.core.types import Array, Band
 from stubcalc.errors import InputError
-from stubcalc.preset import Preset, with_band
+from stubcalc.formats.loading import with_band
+from stubcalc.models.choose import model_of
+from stubcalc.preset import Preset
 from stubcalc.study.analyze import DEFAULT_LIMIT
-from stubcalc.study.models import judged_band
 from stubcalc.study.sweep import Sweep
 
 MOST_CURVES = 24
@@ -48,14 +48,13 @@ class Trace:
     @cached_property
     def beta(self) -> Array:
         """An even grid and, for an ideal section, every edge, pole and narrow resonance too."""
-        (low, high), points, section = self.sweep.band, self.points, self.preset.section
-        if points is None and isinstance(section, Ladder):
+        (low, high), points = self.sweep.band, self.points
+        if points is None and self.model.samples(self.sweep.band) is None:
+            section = self.preset.ladder("a plot")
             ripples = max(self.counts, default=1) * total_length(section) / 180 * (high - low) / 90
             points = int(min(max(40 * ripples, _FEWEST_POINTS), _MOST_POINTS))
         beta = np.concatenate(list(self.sweep.frequencies(points, limits.POINTS)))
-        if isinstance(self.model, Ideal):
-            across = [np.linspace(*band, 300) for band in self.model.passbands[:50]]
-            beta = distinct(beta, self.model.bound.beta, *across)
+        beta = distinct(beta, self.model.landmarks()[0])
         return beta[(beta >= low * (1 - 1e-9)) & (beta <= high * (1 + 1e-9))]
 
     @cached_property
@@ -64,7 +63,7 @@ class Trace:
 
     @cached_property
     def band(self) -> Band | None:
-        return judged_band(self.preset, self.model)
+        return model_of(self.preset).spec.band
 
     def curve(self, name: str, count: int | None = 1) -> Array:
         with self.preset.blamed():
@@ -72,9 +71,9 @@ class Trace:
 
     def broken(self, values: Array, *, at_edges: bool = False) -> Array:
         """With a gap at each transmission zero, and on request at each band edge."""
-        if not isinstance(self.model, Ideal):
+        if not self.model.exact:
             return values
-        poles = [*self.model.spectrum.zeros, *(np.ravel(self.model.stopbands) if at_edges else ())]
+        poles = [*self.model.landmarks()[1], *(np.ravel(self.model.stopbands) if at_edges else ())]
         return np.where(np.isin(self.beta, poles) | np.isinf(values), np.nan, values)
 
     def typical(self, values: Array) -> float:

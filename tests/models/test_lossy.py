@@ -1,6 +1,7 @@
 """Cells known only at samples, against scikit-rf's cascades."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import oracles
@@ -11,15 +12,24 @@ from pytest import approx
 import stubcalc
 from stubcalc.core.elements import Line
 from stubcalc.core.ideal import Ideal
-from stubcalc.models.sampled import Sampled
-from stubcalc.models.twoport import Chain, TwoPort
+from stubcalc.models.touchstone import Touchstone
+from stubcalc.preset import Axis, Measured
+from stubcalc.spec import Spec
 
 BETA = np.linspace(1, 179, 357)
 
 
+def model_of(beta, s):
+    """With f0 at 90 Hz, hertz are degrees."""
+    cell = Measured(beta, s, 50.0)
+    return Touchstone(
+        replace(stubcalc.load("tee-short"), section=cell, axis=Axis(90.0, 90.0), spec=Spec())
+    )
+
+
 def sampled(part, nepers, beta=BETA):
     network = oracles.network(part, beta, nepers_per_degree=nepers)
-    return network, Sampled(beta, Chain(TwoPort.from_matrices(network.s)), 50.0)
+    return network, model_of(beta, network.s)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -36,7 +46,7 @@ def test_cascades_agree_and_stay_under_the_bound(seed):
 def test_a_cell_that_is_not_reciprocal():
     s = np.random.default_rng(1).uniform(-0.45, 0.45, (len(BETA), 2, 2, 2)) @ [1, 1j]
     network = skrf.Network(f=BETA, s=s, f_unit="Hz")
-    ours = Sampled(BETA, Chain(TwoPort.from_matrices(s)), 50.0).curves(BETA, 5)
+    ours = model_of(BETA, s).curves(BETA, 5)
     expected = skrf.network.cascade_list([network] * 5).s
     for name, (i, j) in {"s11": (0, 0), "s21": (1, 0), "s12": (0, 1), "s22": (1, 1)}.items():
         assert ours[name]() == approx(expected[:, i, j], abs=1e-12)
@@ -67,7 +77,7 @@ def test_without_loss_the_answers_are_the_exact_ones():
     assert model.safe_count(band, 2) == 2
     assert model.kp_band(2) == approx(ideal.kp_band(2), abs=2e-3)
     for name in ("envelope_vswr", "envelope_loss_db"):
-        middle = beta[(beta > 75) & (beta < 105)]
+        middle = model.samples((75, 105))
         assert model.curves(middle, 1)[name]() == approx(ideal.curves(middle, 1)[name](), abs=1e-9)
 
 

@@ -1,0 +1,31 @@
+"""Ideal, lossless lines: the theorem's own case, in which every answer is exact."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from stubcalc.core import mismatch
+from stubcalc.core.ideal import Ideal
+from stubcalc.core.types import Array
+from stubcalc.core.varied import respond_varied
+from stubcalc.models.model import Model, Trials
+from stubcalc.preset import Preset
+
+
+class IdealLines(Ideal, Model):
+    exact = True
+
+    def __init__(self, preset: Preset) -> None:
+        super().__init__(preset.ladder("the ideal model"), preset.z0, preset.band)
+        self.preset, self.design = preset, self
+
+    def landmarks(self) -> tuple[Array, Array]:
+        across = [np.linspace(*band, 300) for band in self.passbands[:50]]
+        return np.concatenate([self.bound.beta, *across]), self.spectrum.zeros
+
+    def trials(self, factors: Mapping[str, Array], beta: Array, count: int) -> Trials:
+        whole = respond_varied(self.section, beta, self.z0, factors).cascade(count)
+        nu = whole.mismatch
+        return Trials(nu, mismatch.loss_db(nu), whole.scattering()[1])

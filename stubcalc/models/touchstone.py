@@ -1,0 +1,62 @@
+"""A measured or simulated cell, known only at its samples and only as well as its noise allows."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from stubcalc.core.types import CENTRE, Array, Band
+from stubcalc.models.noise import lookalikes, scatter
+from stubcalc.models.sampled import Sampled, runs
+from stubcalc.models.twoport import Chain, TwoPort
+from stubcalc.preset import Measured, Preset
+
+_FEW_SAMPLES = 20
+_QUIET = 1e-9  # less noise than this is only the rounding of a program's output
+
+
+class Touchstone(Sampled):
+    def __init__(self, preset: Preset) -> None:
+        assert isinstance(preset.section, Measured)
+        self.preset, self.cell = preset, preset.section
+        self.beta = CENTRE * self.cell.hertz / (preset.axis.scale or math.nan)
+        self.chain = Chain(TwoPort.from_matrices(self.cell.s))
+        self.noise = scatter(self.cell.s).clip(min=self.cell.rounding)
+        self.span, self.passive = (float(self.beta[0]), float(self.beta[-1])), self.cell.passive
+
+    def _default_band(self) -> Band:
+        return self.span
+
+    def samples(self, band: Band) -> Array:
+        return self.beta[self.inside(band)]
+
+    def sampling(self, band: Band) -> tuple[float, float]:
+        if len(beta := self.samples(band)) < _FEW_SAMPLES:
+            ends = dict.fromkeys(f"{at / 1e9:.6g}" for at in self.preset.axis.hertz(beta[[0, -1]]))
+            self.preset.warn(
+                f"the band is judged only at {len(beta)} of its samples ({' to '.join(ends)} GHz)"
+            )
+        return super().sampling(band)
+
+    def caveats(self) -> list[str]:
+        fixtures = (
+            "All that is in the file is cascaded. If it holds connectors or feed lines, the "
+            "figures for more than one section are wrong: remove them with --thru."
+        )
+        return [] if self.cell.bare else [fixtures]
+
+    def within_noise(self, count: int | None) -> bool | None:
+        (low, high), limit, noisy = self.band, self.spec.max_vswr, self.noise.max() > _QUIET
+        level = f"the file's own noise ({20 * math.log10(self.noise.max() + 1e-300):.0f} dB)"
+        faint = runs(self.beta, ((self.chain.openness <= 0) & (self._openness > 0)) - 0.5)
+        if noisy and any(gap[1] > low and gap[0] < high for gap in faint):
+            self.preset.warn(f"a stop band too faint to tell from {level} may lie in the band")
+        if limit is None:
+            return None
+        cells = (self.cell._replace(s=s) for s in lookalikes(self.cell.s, self.noise) if noisy)
+        models = [self, *(Touchstone(replace(self.preset, section=cell)) for cell in cells)]
+        own, *others = (1 / each.worst(self.band, count).vswr for each in models)  # stays finite
+        spread = max((abs(other - own) for other in others), default=0.0)
+        if doubtful := abs(own - 1 / limit) < 1.5 * spread:
+            self.preset.warn(f"the verdict lies within {level}, and could go either way")
+        return doubtful
