@@ -2,12 +2,12 @@ from __future__ import annotations
 
 import click
 
+from stubcalc import words
 from stubcalc.cli.options import Loader, preset_argument, preset_options
 from stubcalc.cli.output import Output, output_options
 from stubcalc.errors import InputError
 from stubcalc.formats import drawing
 from stubcalc.formats.files import suffix, whole_file
-from stubcalc.report import words
 from stubcalc.report.layout import layout_page
 from stubcalc.study.layout import artwork, edge_shifts
 

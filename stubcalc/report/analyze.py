@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from stubcalc import words
 from stubcalc.errors import display_name
 from stubcalc.models.choose import model_of
 from stubcalc.models.model import Model
 from stubcalc.preset import Preset
-from stubcalc.report import words
 from stubcalc.report.band_bar import band_bar, in_order
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.verdict import band_of, place_of, unit_of, verdict

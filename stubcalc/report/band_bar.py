@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from stubcalc.report import words
+from stubcalc import words
 from stubcalc.report.page import Text
 from stubcalc.report.verdict import band_of, unit_of
 from stubcalc.study.analyze import Row

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from stubcalc import words
 from stubcalc.core.merge import merged
 from stubcalc.preset import Preset
-from stubcalc.report import words
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.tables import parts_grid
 from stubcalc.report.verdict import verdict

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from stubcalc import words
 from stubcalc.core.types import CENTRE
 from stubcalc.preset import Preset
-from stubcalc.report import words
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.tables import layout_grid
 from stubcalc.study.layout import Artwork, EdgeShift

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from stubcalc import words
 from stubcalc.core.elements import DrawnLine, Element, Line, Lumped, flatten
 from stubcalc.core.merge import is_shunt
-from stubcalc.report import words
 
 _WIDTH = 78
 _MOST_SYMBOLS = 60  # in one path

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from stubcalc import words
 from stubcalc.core.types import Array
-from stubcalc.report import words
 from stubcalc.report.page import Grid
 from stubcalc.study.analyze import Row
 

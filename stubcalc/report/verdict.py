@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 
-from stubcalc import limits
+from stubcalc import limits, words
 from stubcalc.core.types import CENTRE
-from stubcalc.report import words
 from stubcalc.report.page import Text
 from stubcalc.study.analyze import Row
 

@@ -7,9 +7,9 @@ from textwrap import fill
 
 from matplotlib.figure import Figure
 
+from stubcalc import words
 from stubcalc.core.merge import merged
 from stubcalc.errors import InputError
-from stubcalc.report import words
 from stubcalc.report.plots.canvas import picture
 from stubcalc.report.plots.circuit import draw_circuit, rows_of
 from stubcalc.report.plots.panels import Panels

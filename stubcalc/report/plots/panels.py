@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from matplotlib.axes import Axes
 
+from stubcalc import words
 from stubcalc.core.types import CENTRE, Array
 from stubcalc.errors import InputError
-from stubcalc.report import words
 from stubcalc.report.plots.canvas import COLOURS
 from stubcalc.report.plots.traces import Trace
 
