@@ -7,6 +7,7 @@ ELEMENTS = 2_000  # in one section, with every repeat expanded
 LISTED_ELEMENTS = 20_000  # in a whole cascade that is listed, drawn, exported or perturbed
 ELECTRICAL_LENGTH = 100_000.0  # degrees of line in one section at the highest frequency
 BETA = 90_000.0  # degrees: 1,000 times f0
+RANGES = 100  # bands, or entries of reject
 COUNT = 10**9
 LOSSY_SAFE_COUNT = 10**6  # how far the safe count of a lossy cell is searched
 COUNTS = 10_000  # rows of one cascade survey

@@ -62,7 +62,8 @@ class Preset:
     spec: Spec
     substrate: Substrate | None
     model: str
-    document: dict[str, Any]
+    document: dict[str, Any]  # with every override
+    text: str = ""  # as it was read, for its comments
 
     def __repr__(self) -> str:
         return f"<Preset {self.name!r}>"
@@ -86,6 +87,11 @@ class Preset:
     @property
     def line_length(self) -> float | None:
         return self.spec.line_length
+
+    @property
+    def marks(self) -> list[float]:
+        """The ends of every range in the spec."""
+        return [end for band in self.spec.ranges for end in band]
 
     @property
     def lines(self) -> list[Line]:

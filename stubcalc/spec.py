@@ -2,23 +2,92 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from stubcalc.core import mismatch
 from stubcalc.core.types import Band, meets
 
 if TYPE_CHECKING:
     from stubcalc.models.model import Model
 
+VSWR, LOSS, REJECT = "vswr", "loss", "reject"
+
+
+class Part(NamedTuple):
+    """One limit over one range: the most VSWR, the most loss, or the least loss, in dB."""
+
+    kind: str
+    limit: float
+    band: Band  # its ends are equal for a point
+
+    def met_by(self, value: Any) -> Any:
+        return meets(self.limit, value) if self.kind == REJECT else meets(value, self.limit)
+
+    def judge(self, model: Model, count: int | None) -> Finding:
+        """For any number of sections, the rejection is that of one."""
+        if self.kind == REJECT:
+            return Finding(self, *model.least_loss(self.band, count or 1))
+        worst = model.worst(self.band, count)
+        if self.kind == VSWR:
+            return Finding(self, worst.vswr, worst.at)
+        return Finding(self, worst.loss_db, worst.loss_at)
+
+
+class Finding(NamedTuple):
+    """The worst value that a part meets with, and the β at which it does."""
+
+    part: Part
+    value: float
+    at: float
+
+    @property
+    def met(self) -> bool:
+        return bool(self.part.met_by(self.value))
+
+    @property
+    def margin_db(self) -> float:
+        """Negative if the part is not met. For a VSWR it is in return loss."""
+        kind, limit, _ = self.part
+        if kind == VSWR:
+            return return_loss_db(self.value) - return_loss_db(limit)
+        return self.value - limit if kind == REJECT else limit - self.value
+
 
 @dataclass(frozen=True)
 class Spec:
-    band: Band | None = None
+    bands: tuple[Band, ...] = ()  # in order, and apart
     max_vswr: float | None = None
+    min_return_loss: float | None = None  # only if that is what set `max_vswr`
+    max_loss: float | None = None
+    reject: tuple[Part, ...] = ()
     line_length: float | None = None  # of the plain line that the cascade stands for
 
-    def met_by(self, model: Model, count: int | None) -> bool | None:
-        """None if there is nothing to judge."""
-        if not (self.band and self.max_vswr):
-            return None
-        return meets(model.worst(self.band, count).vswr, self.max_vswr)
+    @property
+    def band(self) -> Band | None:
+        """The outer ends of the bands."""
+        return (self.bands[0][0], self.bands[-1][1]) if self.bands else None
+
+    @property
+    def ranges(self) -> list[Band]:
+        """Every range of frequency that it speaks of."""
+        return [*self.bands, *(part.band for part in self.reject)]
+
+    @property
+    def parts(self) -> list[Part]:
+        limits = ((VSWR, self.max_vswr), (LOSS, self.max_loss))
+        in_band = [Part(kind, limit, b) for kind, limit in limits if limit for b in self.bands]
+        return [*in_band, *self.reject]
+
+    def judge(self, model: Model, count: int | None) -> list[Finding]:
+        return [part.judge(model, count) for part in self.parts]
+
+
+def all_met(findings: list[Finding]) -> bool | None:
+    """None if there was nothing to judge."""
+    return all(finding.met for finding in findings) if findings else None
+
+
+def return_loss_db(vswr: float) -> float:
+    return float(mismatch.return_loss_db(mismatch.from_vswr(vswr))) if vswr > 1 else math.inf

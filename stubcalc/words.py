@@ -1,4 +1,4 @@
-"""Numbers as an engineer would write them down."""
+"""Numbers, ranges and limits as an engineer would write them down."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from stubcalc import rounding
-from stubcalc.core.types import meets
 from stubcalc.errors import display_name, one_line
-from stubcalc.preset import Preset
+from stubcalc.preset import Axis, Preset
+from stubcalc.spec import LOSS, REJECT, VSWR, Finding, Part, Spec, return_loss_db
 
 UNDEFINED = "–"
 
@@ -40,12 +40,12 @@ def bound(value: float) -> str:
     return number(rounding.up(value))
 
 
-def beside_limit(vswr: float, limit: float | None) -> str:
-    """With enough digits that a VSWR over the limit does not read as the limit itself."""
+def beside_limit(value: float, limit: float | None) -> str:
+    """With enough digits that a value just off the limit does not read as the limit itself."""
     digits = 4
-    while limit and not meets(vswr, limit) and float(f"{vswr:.{digits}g}") <= limit:
+    while limit and abs(value / limit - 1) > 1e-6 and float(f"{value:.{digits}g}") == limit:
         digits += 1
-    return number(vswr, digits)
+    return number(value, digits)
 
 
 def prefixed(value: float, unit: str) -> tuple[float, str]:
@@ -73,11 +73,60 @@ def span(ends: Sequence[float], unit: str) -> str:
     return f"{number(low / scale, digits)}–{number(high / scale, digits)}{space}{name}"
 
 
-def band(ends: Sequence[float], preset: Preset) -> str:
-    """A band given as β, in hertz if they are known."""
-    if preset.axis.scale:
-        return span([preset.axis.hertz(end) for end in ends], "hz")
-    return span(ends, "deg")
+def band(ends: Sequence[float], axis: Axis) -> str:
+    """A range or a point given as β, in hertz if they are known."""
+    return span([axis.hertz(end) for end in ends], "hz") if axis.scale else span(ends, "deg")
+
+
+def point(beta: float, axis: Axis) -> str:
+    return band((beta, beta), axis)
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def terms(part: Part, spec: Spec | None = None) -> tuple[str, str, str]:
+    """A part's name, sign and limit. With its `spec`, a return loss is called one."""
+    if part.kind != VSWR:
+        name, sign = ("Loss", "≤") if part.kind == LOSS else ("Rejection", "≥")
+        return name, sign, f"{part.limit:g} dB"
+    if spec and spec.min_return_loss:
+        return "Return loss", "≥", f"{spec.min_return_loss:g} dB"
+    return "VSWR", "≤", f"{part.limit:g}"
+
+
+def limit(part: Part, spec: Spec | None = None) -> str:
+    name, _, value = terms(part, spec)
+    return f"VSWR {value}" if name == "VSWR" else f"{value} {name.lower()}"
+
+
+def part(part: Part, axis: Axis, spec: Spec | None = None) -> str:
+    low, high = part.band
+    return f"{limit(part, spec)} {'over' if high > low else 'at'} {band(part.band, axis)}"
+
+
+def figure(finding: Finding, spec: Spec) -> str:
+    """What was found, in the terms of its limit."""
+    (kind, most, _), value = finding.part, finding.value
+    if kind == VSWR and spec.min_return_loss:
+        return f"{beside_limit(return_loss_db(value), spec.min_return_loss)} dB"
+    return beside_limit(value, most) + " dB" * (kind != VSWR)
+
+
+def failures(findings: Sequence[Finding], preset: Preset) -> str:
+    """Each part that is not met, with where and by how much."""
+
+    def failure(finding: Finding) -> str:
+        (kind, _, (low, high)), spec = finding.part, preset.spec
+        short = kind == REJECT or (kind == VSWR and spec.min_return_loss)
+        detail = f"{'only' if short else 'it reaches'} {figure(finding, spec)}"
+        detail += f" at {point(finding.at, preset.axis)}" * (high > low)
+        if math.isfinite(finding.value) and (short or kind == LOSS):
+            detail += f", {number(-finding.margin_db, 2)} dB {'short' if short else 'over'}"
+        return f"{part(finding.part, preset.axis, spec)} ({detail})"
+
+    return listed([failure(finding) for finding in findings if not finding.met])
 
 
 def sections(count: float | str | None) -> str:

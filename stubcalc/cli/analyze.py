@@ -11,7 +11,7 @@ from stubcalc.cli.program import BAD_INPUT, NOT_MET
 from stubcalc.errors import InputError
 from stubcalc.report import terminal
 from stubcalc.report.page import Page
-from stubcalc.study.analyze import Row, analyze
+from stubcalc.study.analyze import Analysis, Row
 
 
 @click.command("analyze")
@@ -19,7 +19,7 @@ from stubcalc.study.analyze import Row, analyze
 @preset_options()
 @output_options()
 def command(sources: tuple[str, ...], load: Loader, out: Output) -> int:
-    """Bands, K_П, worst cases and the safe count.
+    """What a circuit does, its verdict, and what more sections would do.
 
     Gives one row for each preset. A bad file is named, and the rest are still done. The exit
     status is the worst: 1 if a spec is not met, 2 if a file is bad.
@@ -34,12 +34,13 @@ def command(sources: tuple[str, ...], load: Loader, out: Output) -> int:
         return _batch(sources, load, out)
     preset = load(sources[0])
     with preset.blamed():
-        row = analyze(preset)
+        analysis = Analysis(preset)
+        row = analysis.row()
 
     def page(rows: list[Row]) -> Page:
         from stubcalc.report.analyze import analysis_page
 
-        return analysis_page(preset, row)
+        return analysis_page(analysis, row)
 
     out.rows([row], page)
     return _status(row)

@@ -10,7 +10,7 @@ from stubcalc.report.analyze import cascade_page
 from stubcalc.report.page import Text
 from stubcalc.report.schematic import text_schematic
 from stubcalc.report.tables import parts_grid
-from stubcalc.study.analyze import cascade
+from stubcalc.study.analyze import Analysis
 from stubcalc.study.parts import part_rows, whole_cascade
 
 
@@ -40,8 +40,9 @@ def command(
     if not elements:
         preset = load(source)
         with preset.blamed():
-            rows = cascade(preset, counts)
-        out.rows(rows, lambda shown: cascade_page(preset, shown))
+            analysis = Analysis(preset)
+            rows = analysis.survey(counts)
+        out.rows(rows, lambda shown: cascade_page(analysis, shown))
         return
     if counts and len(counts) > 1:
         raise InputError("--elements lists one cascade: give -n a single count")

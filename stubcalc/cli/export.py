@@ -52,6 +52,7 @@ def command(
     if kind == ".ts" and version == "1.1":
         raise InputError(f"{path}: a version 1.1 file must be named .s2p")
     out.spare(source)
+    load, view = load.viewing()
     preset = load(source)
     with preset.blamed():
         if kind in _SPICE:
@@ -59,7 +60,7 @@ def command(
         else:
             text = as_touchstone(
                 preset,
-                load.band_given,
+                view,
                 points,
                 version or ("2.0" if kind == ".ts" else "1.1"),
                 form,

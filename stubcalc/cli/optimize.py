@@ -2,10 +2,17 @@ from __future__ import annotations
 
 import click
 
-from stubcalc.cli.options import DEGREES, NAMES, OHMS, Loader, preset_argument, preset_options
+from stubcalc.cli.options import (
+    DEGREES,
+    NAMES,
+    OHMS,
+    Loader,
+    one_of,
+    preset_argument,
+    preset_options,
+)
 from stubcalc.cli.output import deliver, file_option
 from stubcalc.report import terminal
-from stubcalc.report.designs import optimize_page
 
 
 @click.command("optimize")
@@ -22,10 +29,10 @@ from stubcalc.report.designs import optimize_page
 @click.option("--min-length", type=DEGREES, help="[default: half the start]")
 @click.option("--max-length", type=DEGREES, help="[default: twice the start]")
 @click.option(
-    "--reject",
-    metavar="LOSS@FREQ",
-    multiple=True,
-    help="Keep at least this loss there, as in 20dB@1.5GHz. Can be repeated.",
+    "--goal",
+    type=one_of("vswr", "margin"),
+    help="The lowest VSWR that keeps the rest of the spec, or the most margin on all of it. "
+    "[default: vswr]",
 )
 @preset_options(lossy=False)
 @file_option("Write the preset to a file.")
@@ -36,23 +43,24 @@ def command(
     max_z: float | None,
     min_length: float | None,
     max_length: float | None,
-    reject: tuple[str, ...],
+    goal: str | None,
     load: Loader,
     path: str | None,
 ) -> None:
-    """Lower the worst VSWR over the band, and write the preset.
+    """Vary a section to meet its spec best, and write the preset.
 
-    With -n any, it lowers the envelope and closes every hidden stop band. If the spec's VSWR
-    is not reached, it writes nothing and exits 1.
+    With -n any, it lowers the envelope and closes every hidden stop band. If any part of the
+    spec is not met, it writes nothing and exits 1.
 
     \b
     Example:
       stubcalc optimize four-stub-chebyshev -n any --band 53.03:126.97deg \\
           --max-z 58 -o safe.toml
     """
+    from stubcalc.report.optimize import optimize_page
     from stubcalc.study.optimize import optimize
 
     preset = load(source)
     with preset.blamed(), terminal.progress("Searching") as report:
-        result = optimize(preset, vary, (min_z, max_z), (min_length, max_length), reject, report)
-    deliver(result.design.text, optimize_page(result), path)
+        result = optimize(preset, goal, vary, (min_z, max_z), (min_length, max_length), report)
+    deliver(result.design.preset.text, optimize_page(result), path)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any, TypeAlias
 
@@ -14,6 +14,7 @@ from click.shell_completion import CompletionItem
 from stubcalc import limits
 from stubcalc.errors import InputError, located, shown, warn
 from stubcalc.formats import bundled, units
+from stubcalc.formats.document import FLAG_KEYS, key_path, stated
 from stubcalc.formats.loading import load
 from stubcalc.models.choose import MODELS
 from stubcalc.preset import Preset
@@ -113,17 +114,52 @@ class Loader:
 
     overrides: dict[str, object]
     reading: dict[str, Any]  # the keywords of `load`
-    band_given: bool
 
     def __call__(self, source: str, **more: object) -> Preset:
         return load(source, self.overrides | more, **self.reading)
+
+    def viewing(self) -> tuple[Loader, object]:
+        """For a command that draws or lists a response: --band, as the range to show.
+
+        The spec keeps its own band, unless a limit over the band is given too.
+        """
+        by_name = {key_path(key)[-1]: key for key in self.overrides}
+        view = self.overrides.get(by_name.get("band", ""))
+        if by_name.keys() & {"max_vswr", "min_return_loss", "max_loss"}:
+            return self, view
+        others = {key: value for key, value in self.overrides.items() if key != by_name.get("band")}
+        return replace(self, overrides=others), view
+
+
+def _last_band(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> str | None:
+    if len(set(given)) > 1:
+        warn(f"only the last --band is used; for several, write --band {','.join(given)}")
+    return given[-1] if given else None
+
+
+def band_option(text: str) -> Callable[[Command], Command]:
+    return click.option("--band", metavar="LOW:HIGH", multiple=True, callback=_last_band, help=text)
+
+
+LIMITS = stacked(
+    click.option("--max-vswr", type=Value("vswr"), help="The limit over the band."),
+    click.option("--min-return-loss", type=Value("db"), help="The same, as a return loss."),
+    click.option("--max-loss", type=Value("db"), help="The most loss over the band."),
+    click.option(
+        "--reject",
+        metavar="LOSS@FREQ",
+        multiple=True,
+        help="The least loss, as in 30dB@3:3.5GHz or 25dB@1GHz. Can be repeated.",
+    ),
+)
 
 
 def preset_options(*, count: bool = True, lossy: bool = True) -> Callable[[Command], Command]:
     """The overrides of a preset. The command receives them as `load`, a Loader."""
     options = [
-        click.option("--band", metavar="LOW:HIGH", help="As in 2:8GHz, 55:125deg or 0.6:1.4f0."),
-        click.option("--max-vswr", type=Value("vswr"), help="The limit over the band."),
+        *[click.option("-n", "--count", metavar="N|any", help="Sections in cascade.")] * count,
+        band_option("As in 2:8GHz, 55:125deg or 0.6:1.4f0; several as in 1:2GHz,4:5GHz."),
+        LIMITS,
         click.option("--f0", type=Value("freq"), help="The frequency at which lengths are given."),
         click.option("--z0", type=Value("ohms"), help="The port impedance."),
         click.option(
@@ -139,41 +175,28 @@ def preset_options(*, count: bool = True, lossy: bool = True) -> Callable[[Comma
             help="Override any preset value, as in rho1=40.",
         ),
     ]
-    if count:
-        options.insert(
-            0, click.option("-n", "--count", metavar="N|any", help="Sections in cascade.")
-        )
     if lossy:
         options += [
             click.option("--model", type=one_of(*MODELS), help="microstrip needs a [substrate]."),
             click.option(
-                "--symmetric",
-                is_flag=True,
-                help="Take S12 = S21 and S22 = S11 in a Touchstone file.",
+                "--symmetric", is_flag=True, help="Mirror a half-measured Touchstone file."
             ),
-            click.option("--as-is", is_flag=True, help="Take one that looks half measured."),
+            click.option("--as-is", is_flag=True, help="Take such a file as it stands."),
             click.option(
                 "--thru",
                 type=click.Path(),
                 metavar="FILE",
-                help="Remove its fixtures, given the two back to back.",
+                help="Remove a file's fixtures, given the two back to back.",
             ),
         ]
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def with_loader(**given: Any) -> Any:
-            flags = {
-                key: given.pop(key, None)
-                for key in ("count", "band", "max_vswr", "f0", "z0", "line_length")
-            }
-            overrides = dict(given.pop("assignments")) | {
-                key: value for key, value in flags.items() if value is not None
-            }
-            band_given = any(key.casefold() in ("band", "spec.band") for key in overrides)
+            flags = {key: given.pop(key) for key in FLAG_KEYS if key in given}
+            overrides = dict(given.pop("assignments")) | stated(flags)
             reading = {key: given.pop(key) for key in _READING if key in given}
-            loader = Loader(overrides, reading, band_given)
-            return command(load=loader, **given)
+            return command(load=Loader(overrides, reading), **given)
 
         return stacked(*options)(with_loader)
 

@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import replace
-
 import click
 
 from stubcalc.cli.options import (
@@ -61,7 +59,7 @@ def command(
     """Draw responses or a schematic; several presets are overlaid.
 
     Covers 0 to 180 degrees unless --band is given. The spec stays over the preset's own band,
-    unless --max-vswr is given too.
+    unless a limit over the band is given too.
 
     \b
     Examples:
@@ -72,11 +70,10 @@ def command(
     from stubcalc.report.plots.traces import Trace
 
     Output("picture", path).spare(*sources)
-    overrides = dict(load.overrides)
-    view = overrides.get("band") if "max_vswr" in overrides else overrides.pop("band", None)
+    load, view = load.viewing()
     traces = []
     for source in sources:
-        preset = replace(load, overrides=overrides)(source)
+        preset = load(source)
         with preset.blamed():
             traces.append(Trace(preset, view, counts, points, alone=len(sources) == 1))
     save_plot(path, traces, kinds, {"loss": top_loss, "vswr": top_vswr})

@@ -28,9 +28,8 @@ def command(
       stubcalc sweep tee-open --columns frequency_hz,phase_error_deg --csv
     """
     out.spare(source)
+    load, view = load.viewing()
     preset = load(source)
     with preset.blamed():
-        blocks = Sweep(preset, load.band_given).blocks(
-            points, DEFAULT_COLUMNS if columns is None else columns
-        )
+        blocks = Sweep(preset, view).blocks(points, DEFAULT_COLUMNS if columns is None else columns)
         out.blocks(blocks)

@@ -8,8 +8,8 @@ from stubcalc.cli.output import Output, output_options
 from stubcalc.errors import InputError, shown
 from stubcalc.formats import units
 from stubcalc.report import terminal
-from stubcalc.report.designs import ranking_page, yield_page
-from stubcalc.study.tolerance import experiment_on, ranking_rows, yield_row
+from stubcalc.report.tolerance import ranking_page, yield_page
+from stubcalc.study.tolerance import Errors
 
 
 def _fraction(text: str) -> float:
@@ -64,11 +64,10 @@ def command(
         raise InputError("give --z-tol, --length-tol or both, as in --z-tol 3%")
     preset = load(source)
     with preset.blamed():
-        experiment = experiment_on(preset, z_tol or 0.0, length_tol or 0.0)
-        if not rank:
+        study = Errors(preset, z_tol or 0.0, length_tol or 0.0, errors == "shared")
+        if rank:
+            rows = study.ranking()
+        else:
             with terminal.progress("Trials") as report:
-                row = yield_row(preset, experiment, trials, seed, errors, report)
-    if rank:
-        out.rows(ranking_rows(experiment), ranking_page)
-    else:
-        out.rows([row], lambda _: yield_page(preset, experiment, row, ranking_rows(experiment)))
+                rows = [study.row(trials, seed, report)]
+    out.rows(rows, ranking_page if rank else lambda _: yield_page(study, rows[0]))

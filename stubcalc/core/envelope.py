@@ -29,13 +29,23 @@ def envelope(spectrum: Spectrum, beta: Array, response: Response | None = None) 
 
 
 class Profile:
-    """A mismatch sampled with all its peaks, so that its samples bound it between them."""
+    """A mismatch sampled with all its peaks, so that its samples bound it between them.
 
-    def __init__(self, curve: Curve, beta: Array, values: Array, infinite_at: Array) -> None:
+    Peaks whose samples lie outside the range `wanted` are left as they are.
+    """
+
+    def __init__(
+        self,
+        curve: Curve,
+        beta: Array,
+        values: Array,
+        infinite_at: Array,
+        wanted: tuple[float, float] = (0.0, np.inf),
+    ) -> None:
         values[np.searchsorted(beta, infinite_at)] = np.inf
         self.curve = curve
         self._crossings: dict[float, tuple[Array, Array]] = {}
-        self.peaks, heights = peaks(curve, beta, values)
+        self.peaks, heights = peaks(curve, beta, values, *wanted)
         beta, values = np.concatenate([beta, self.peaks]), np.concatenate([values, heights])
         order = beta.argsort(kind="stable")
         self.beta, self.values = beta[order], values[order]
@@ -75,6 +85,12 @@ class Profile:
             )
             self._crossings[level] = places, cells
         return self._crossings[level]
+
+    def ranges_within(self, level: float) -> list[Band]:
+        """Every range over which the curve stays at or under `level`."""
+        ends = [float(self.beta[0]), *self.crossings(level)[0].tolist(), float(self.beta[-1])]
+        first = int(self.values[0] > level + ROUNDING)
+        return list(zip(ends[first::2], ends[first + 1 :: 2], strict=False))
 
     def band_within(self, level: float) -> Band | None:
         """The band with f0 inside it over which the curve stays at or under `level`.

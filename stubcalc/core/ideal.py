@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,25 +12,25 @@ from stubcalc import limits
 from stubcalc.core import mismatch
 from stubcalc.core.bands import Spectrum
 from stubcalc.core.curves import LosslessCurves
-from stubcalc.core.elements import Part, total_length
+from stubcalc.core.elements import Ladder, total_length
 from stubcalc.core.envelope import Profile, envelope, highest
 from stubcalc.core.response import Response, respond
 from stubcalc.core.safe import longest_safe
 from stubcalc.core.types import CENTRE, Array, Band, Curves, Worst, meets
-from stubcalc.core.worst import worst_cascade
+from stubcalc.core.worst import cascade_profile, least_cascade, worst_cascade
 
 _FARTHEST = 32 * CENTRE  # how far a band that runs past `top` is followed
 
 
 class Ideal:
-    """A lossless ladder between ports of `z0` ohms, from 0° to 180° or to the end of `band`.
+    """A lossless ladder between ports of `z0` ohms, from 0° to 180° or to the last of `marks`.
 
-    Any band can be asked about; this one is answered with the least work.
+    Any band can be asked about; one whose ends are among the marks takes the least work.
     """
 
-    def __init__(self, section: Part, z0: float, band: Band | None = None) -> None:
-        self.section, self.z0, self.marks = section, z0, band or ()
-        self.top = max((180.0, *self.marks))
+    def __init__(self, section: Ladder, z0: float, marks: Sequence[float] = ()) -> None:
+        self.section, self.z0, self.marks = section, z0, marks
+        self.top = max((180.0, *marks))
         self._worsts: dict[tuple[Band, int | None], Worst] = {}
 
     @cached_property
@@ -74,6 +75,24 @@ class Ideal:
         if count == 1:
             return _worst(*highest(*self._single.over(band)))
         return _worst(*worst_cascade(self.spectrum, self.bound, band, count))
+
+    def least_loss(self, band: Band, count: int) -> tuple[float, float]:
+        if band[1] > self.top:
+            return Ideal(self.section, self.z0, band).least_loss(band, count)
+        return least_cascade(self.spectrum, band, count)
+
+    def pass_ranges(self, count: int | None, around: Band | None = None) -> list[Band]:
+        level = mismatch.HALF_POWER
+        if count and count > 1:
+            profile = cascade_profile(self.spectrum, self.bound, count, level)
+        else:
+            profile = self._single if count else self.bound
+        ranges = profile.ranges_within(level)
+        if not ranges or ranges[-1][1] < self.top:
+            return ranges
+        if ranges[-1][0] <= (around or (0, 0))[1] and self.top < _FARTHEST / 2 and self._wider:
+            return self._wider.pass_ranges(count, around)
+        return [*ranges[:-1], (ranges[-1][0], math.inf)]
 
     def safe_count(self, band: Band, max_vswr: float) -> float:
         if band[1] > self.top:
@@ -125,4 +144,4 @@ class Ideal:
 
 
 def _worst(nu: float, at: float) -> Worst:
-    return Worst(float(mismatch.loss_db(np.float64(nu))), float(mismatch.vswr(nu)), at)
+    return Worst(float(mismatch.loss_db(np.float64(nu))), float(mismatch.vswr(nu)), at, at)

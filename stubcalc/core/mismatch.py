@@ -14,11 +14,16 @@ import numpy as np
 from stubcalc.core.types import Array
 
 DB_PER_NEPER = 20 / math.log(10)
+HALF_POWER = math.asinh(1.0)  # the mismatch that loses 3.01 dB
 _LARGE = 200.0  # beyond it, sinh ν = exp(ν)/2 to the last bit
 
 
 def from_vswr(vswr: float) -> float:
     return 0.5 * math.log(vswr)
+
+
+def from_loss(decibels: float) -> float:
+    return math.asinh(math.sqrt(math.expm1(2 * decibels / DB_PER_NEPER)))
 
 
 @np.errstate(over="ignore")

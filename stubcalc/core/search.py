@@ -66,15 +66,17 @@ def crossings(curve: Curve, inside: Array, outside: Array, before: Array, after:
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def peaks(curve: Curve, beta: Array, values: Array, floor: float = 0.0) -> tuple[Array, Array]:
-    """Refine each finite local maximum of the samples that reaches `floor`: places and heights."""
+def peaks(
+    curve: Curve, beta: Array, values: Array, floor: float = 0.0, ceiling: float = np.inf
+) -> tuple[Array, Array]:
+    """Refine each local maximum of the samples from `floor` to `ceiling`: places and heights."""
     # Samples that differ only by rounding would pinch a bracket on the wrong side of its peak.
     keep = np.ones(len(beta), dtype=bool)
     keep[1:-1] = ~(np.abs(values[1:-1] - values[:-2]) <= 1e-12 * (1 + values[:-2]))
     keep[1:-1] |= np.isinf(values[:-2])
     beta, values = beta[keep], values[keep]
     padded = np.concatenate([[-np.inf], values, [-np.inf]])
-    tops = (values >= padded[:-2]) & (values >= padded[2:]) & (values >= floor) & (values < np.inf)
+    tops = (values >= padded[:-2]) & (values >= padded[2:]) & (values >= floor) & (values < ceiling)
     index = tops.nonzero()[0]
     places, heights = beta[index], values[index]
     low, high = beta[np.maximum(index - 1, 0)], beta[np.minimum(index + 1, len(beta) - 1)]

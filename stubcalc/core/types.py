@@ -17,11 +17,12 @@ CENTRE = 90.0  # β at f0
 
 
 class Worst(NamedTuple):
-    """The highest loss and VSWR over a band, and the β at which the VSWR peaks."""
+    """The highest loss and VSWR over a band, and the β at which each peaks."""
 
     loss_db: float
     vswr: float
     at: float
+    loss_at: float
 
 
 @overload
@@ -29,5 +30,5 @@ def meets(vswr: float, limit: float) -> bool: ...
 @overload
 def meets(vswr: Array, limit: float | Array) -> Array: ...
 def meets(vswr: Any, limit: Any) -> Any:
-    """Whether a VSWR is within a limit, forgiving only rounding."""
+    """Whether a figure is within a limit, forgiving only rounding."""
     return vswr <= limit * (1 + 1e-10)

@@ -84,7 +84,7 @@ def equivalent(
 
 
 def worst_phase_error(section: Ladder, z: float, count: int, length: float, band: Band) -> float:
-    """The phase furthest from the plain line's over a band, in degrees; positive if ahead."""
+    """The phase furthest from the plain line's over a band, in degrees; positive if it lags."""
     beta = np.linspace(*band, 4001)
     error = -Ideal(section, z).curves(beta, count)["phase_deg"]() - length * beta / CENTRE
     return float(error[np.abs(error).argmax()])

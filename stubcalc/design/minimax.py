@@ -1,179 +1,115 @@
-"""One local descent of the worst mismatch over a band, by sequential quadratic programming."""
+"""One local descent of a cascade's worst figures, by sequential quadratic programming.
+
+Each part of a goal gives a ratio at each frequency, which is 1 on its limit and less within it.
+The descent lowers the allowance y that every `soft` part's ratio must keep under, while each
+`firm` part keeps under 1, or as near to it as it can.
+"""
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable
-from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import qr
-from scipy.optimize import minimize
 
-from stubcalc.core.response import Response
-from stubcalc.core.types import Array, Band
-from stubcalc.design.numerics import with_jacobian
+from stubcalc.core import mismatch
+from stubcalc.core.types import CENTRE, Array
+from stubcalc.design.numerics import lowest, near_peaks
 from stubcalc.models.model import Trials
+from stubcalc.spec import LOSS, VSWR, Part
 
-Rows: TypeAlias = Callable[[Array], Array]  # from rows of unknowns to rows of values
-_MOST_POINTS = 1200
-
-
-class Landscape(NamedTuple):
-    """What a descent needs. The unknowns x are the logarithms of the variables' changes."""
-
-    respond: Callable[[Array, Array], Response]  # rows of x, and β
-    trials: Callable[[Array, Array, int], Trials]  # and a count
-    low: Array
-    high: Array
-    band: Band
-    floor: Rows  # further constraints, each to stay ≥ 0
+PHASE_SLACK = 1e-4  # degrees
+_GUARD = 0.025  # of each end of a soft range, added to it for each unit of allowance unused
+_FIRMNESS = 30.0  # the cost of a firm part's excess, beside that of the allowance
+_HAIR = 2e-7  # that a firm part keeps clear of its limit, for the digits that a preset drops
 
 
-def descend_cascade(land: Landscape, x: Array, count: int, turning: float) -> Array:
-    """Lower the worst mismatch of `count` sections, whose θ moves by `turning` radians."""
-
-    def mismatch(rows: Array, beta: Array) -> Array:
-        return np.minimum(land.trials(rows, beta, count).mismatch, 50.0)
-
-    points = int(min(40 + 5 * count * turning, _MOST_POINTS))
-    coarse, fine = (np.linspace(*land.band, n) for n in (points, 12 * points))
-    beta = coarse
-    for _ in range(3):
-
-        def room(rows: Array, beta: Array = beta) -> Array:
-            return np.hstack(
-                [rows[:, -1:] - mismatch(rows[:, :-1], beta), land.floor(rows[:, :-1])]
-            )
-
-        start = np.append(x, mismatch(x[None], beta).max())
-        x = _lowest(room, None, start, np.append(land.low, 0), np.append(land.high, 60))[:-1]
-        beta = np.concatenate([beta, _near_peaks(fine, mismatch(x[None], fine)[0])])
-    return x
+class Goal(NamedTuple):
+    soft: Sequence[Part]
+    firm: Sequence[Part] = ()
+    phase: float | None = None  # of S21 at f0, in degrees, to be held
+    guarded: bool = False  # whether margin is wanted in frequency as well as in level
 
 
-def descend_envelope(land: Landscape, x: Array, beta: Array, theta: Array) -> Array | None:
-    """Lower the envelope, with every gap in the band closed; None if they will not close.
+@dataclass(frozen=True)
+class Landscape:
+    """The unknowns x are the logarithms of the variables' changes."""
 
-    `theta` is the Bloch phase at the start, over `beta`. A gap lies wherever it passes a multiple
-    of π. Its place becomes one more unknown, at which b = c = d = 0 is an equality constraint;
-    and the samples of the envelope move with those places, so none falls on a 0/0.
-    """
-    first, last = np.floor(theta[0] / np.pi + 1e-9), np.ceil(theta[-1] / np.pi - 1e-9)
-    orders = np.arange(first + 1, last)
-    knots = [
-        beta[np.abs(theta - k * np.pi) <= np.abs(theta - k * np.pi).min()].mean() for k in orders
-    ]
-    size, gaps, (bottom, top) = len(x), len(orders), land.band
-    bottom = max(bottom, 1e-3 * top)
-    low = np.concatenate([land.low, np.full(gaps, np.radians(bottom))])
-    high = np.concatenate([land.high, np.full(gaps, np.radians(top))])
+    goal: Goal
+    trials: Callable[[Array, Array], Trials]  # from rows of x, and β
+    bounds: tuple[Array, Array]
+    points: Sequence[int]  # that resolve each part, the soft ones first
 
-    def openings(rows: Array) -> Array:
-        at_knots = land.respond(rows[:, :size], np.degrees(rows[:, size : size + gaps]))
-        return np.hstack([at_knots.b, at_knots.c, at_knots.d])
+    def places(self, density: int = 1) -> list[Array]:
+        """Frequencies for each part, as fractions of its range."""
+        return [np.linspace(0, 1, (n - 1) * density + 1) for n in self.points]
 
-    def terms(rows: Array, place: Array) -> tuple[Array, Array]:
-        """|Γ| of the envelope is their ratio. `place` counts the stretches between the gaps."""
-        ends = np.pad(
-            np.degrees(rows[:, size : size + gaps]),
-            ((0, 0), (1, 1)),
-            constant_values=((0, 0), (bottom, top)),
-        )
-        stretch = np.minimum(place.astype(int), gaps)
-        along = place - stretch
-        response = land.respond(
-            rows[:, :size], ends[:, stretch] * (1 - along) + ends[:, stretch + 1] * along
-        )
-        to_gap = np.minimum(np.where(stretch > 0, along, 1), np.where(stretch < gaps, 1 - along, 1))
-        weight = 1 / np.minimum(4 * to_gap, 1)
-        return response.reflected * weight, 0.5 * (response.b + response.c) * (-1) ** (
-            first + stretch
-        ) * weight
+    def ratios(self, x: Array, y: Array, places: list[Array]) -> tuple[list[Array], Array]:
+        """For rows of x and a column of y: each part's ratios, and those of the phase."""
+        goal, parts = self.goal, [*self.goal.soft, *self.goal.firm]
+        guard = _GUARD * np.clip(1 - y, 0, 1) if goal.guarded else np.zeros((1, 1))
+        ranges = []
+        for i, (part, along) in enumerate(zip(parts, places, strict=True)):
+            by = guard * (i < len(goal.soft))
+            ranges.append(part.band[0] * (1 - by) * (1 - along) + part.band[1] * (1 + by) * along)
+        found = self.trials(x, np.hstack([*ranges, np.full_like(guard, CENTRE)]))
+        kinds = {part.kind for part in parts}
+        nu = np.minimum(found.mismatch(), 50.0) if VSWR in kinds else x
+        loss = found.loss_db() if kinds - {VSWR} else x
+        ends, ratios = np.cumsum([0, *map(len, places)]), []
+        for part, a, b in zip(parts, ends, ends[1:], strict=False):
+            if part.kind == VSWR:
+                ratios.append(nu[:, a:b] / mismatch.from_vswr(part.limit))
+            elif part.kind == LOSS:
+                ratios.append(np.minimum(loss[:, a:b], 500.0) / part.limit)
+            else:  # to first order, that of |S21|² to its limit: errors move it less than |S11|
+                spare = np.minimum(loss[:, a:b] - part.limit, 60.0)
+                ratios.append(1 - 2 * spare / mismatch.DB_PER_NEPER)
+        if goal.phase is None:
+            return ratios, x[:, :0]
+        drift = np.angle(found.s21()[:, -1:] * np.exp(-1j * np.radians(goal.phase)))
+        return ratios, 1 + np.hstack([drift, -drift]) - np.radians(PHASE_SLACK)
 
-    def places(each: int) -> Array:
-        inner = np.linspace(2e-3, 1 - 2e-3, each) + np.arange(gaps + 1)[:, None]
-        return np.concatenate([[0.0], inner.ravel(), [gaps + 1.0]])
+    def split(self, x: Array, y: Array, places: list[Array]) -> tuple[Array, Array]:
+        """All the soft ratios, and the room left by all the firm ones."""
+        ratios, phase = self.ratios(x, y, places)
+        soft = len(self.goal.soft)
+        return np.hstack(ratios[:soft]), 1 - _HAIR - np.hstack([*ratios[soft:], phase])
 
-    closed = _closed(openings, np.append(x, np.radians(knots)), low, high)
-    if closed is None:
-        return None
-    needed = _independent(with_jacobian(openings, closed)[1])
-    place, fine, point = places(25), places(400), np.append(closed, 0.9)
-    for _ in range(3):
+    def cost(self, x: Array) -> Array:
+        """For rows of x, roughly what the descent lowers."""
+        soft, room = self.split(x, np.ones((1, 1)), self.places())
+        return soft.max(axis=1) - _FIRMNESS / 10 * room.min(axis=1, initial=0.0)
 
-        def room(rows: Array, place: Array = place) -> Array:
-            reflected, sine = terms(rows, place)
-            return np.hstack([rows[:, -1:] * sine - reflected, land.floor(rows[:, :size])])
+    def allowance(self, x: Array) -> float:
+        """The least y that a design keeps under, with its ranges widened to match."""
+        y = np.linspace(1, 0, 11)[:, None]
+        worst = self.split(np.tile(x, (len(y), 1)), y, self.places(3))[0].max(axis=1)
+        return float(np.interp(0.0, np.maximum.accumulate(worst - y[:, 0]), worst))
 
-        shut = (lambda rows: openings(rows)[:, needed]) if len(needed) else None
-        point = _lowest(room, shut, point, np.append(low, 0), np.append(high, 1))
-        reflected, sine = terms(point[None], fine)
-        place = np.concatenate([place, _near_peaks(fine, (reflected / np.maximum(sine, 1e-30))[0])])
-    closed = _closed(openings, point[:-1], low, high)
-    return None if closed is None else closed[:size]
+    def descend(self, x: Array, tolerance: float) -> Array:
+        """Each round adds the peaks that lay between the last round's frequencies."""
+        places, fine = self.places(), self.places(12)
+        least = 0.0 if any(part.kind in (VSWR, LOSS) for part in self.goal.soft) else -12.0
+        bounds = np.append(self.bounds[0], [least, 0]), np.append(self.bounds[1], [1e4, 1e4])
 
+        def room(rows: Array) -> Array:
+            y, slack = rows[:, -2:-1], rows[:, -1:]
+            soft, firm = self.split(rows[:, :-2], y, places)
+            return np.hstack([y - soft, slack + firm])
 
-def _lowest(room: Rows, shut: Rows | None, start: Array, low: Array, high: Array) -> Array:
-    """Minimise the last unknown, keeping `room` ≥ 0 and `shut` = 0."""
-
-    def constraint(kind: str, function: Rows) -> dict[str, object]:
-        @lru_cache(maxsize=1)
-        def both(key: bytes) -> tuple[Array, Array]:
-            return with_jacobian(function, np.frombuffer(key))
-
-        return {
-            "type": kind,
-            "fun": lambda x: both(x.tobytes())[0],
-            "jac": lambda x: both(x.tobytes())[1],
-        }
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # SLSQP steps a rounding past a bound
-        found = minimize(
-            lambda x: x[-1],
-            start,
-            jac=lambda x: np.eye(len(x))[-1],
-            method="SLSQP",
-            bounds=list(zip(low, high, strict=True)),
-            constraints=[constraint("ineq", room), *([constraint("eq", shut)] if shut else [])],
-            options={"maxiter": 80, "ftol": 1e-11},
-        )
-    return np.clip(found.x, low, high) if np.isfinite(found.x).all() else start
-
-
-def _near_peaks(places: Array, values: Array) -> Array:
-    """The places of the highest local maxima, and their neighbours."""
-    padded = np.pad(values, 1)
-    tops = (
-        (values >= padded[:-2]) & (values >= padded[2:]) & (values > 0.8 * values.max())
-    ).nonzero()[0]
-    tops = tops[np.argsort(-values[tops], kind="stable")[:40]]
-    return places[np.clip(tops[:, None] + [-2, 0, 2], 0, len(places) - 1)].ravel()
-
-
-def _closed(openings: Rows, x: Array, low: Array, high: Array) -> Array | None:
-    """The nearest point at which every gap is closed to rounding, by Gauss-Newton."""
-    for _ in range(40):
-        residual, jacobian = with_jacobian(openings, x)
-        if np.abs(residual).max(initial=0.0) < 1e-13:
-            return x
-        if not np.isfinite(jacobian).all():
-            return None
-        move = -np.linalg.lstsq(jacobian, residual, rcond=1e-7)[0]
-        stuck = ((x <= low + 1e-9) & (move < 0)) | ((x >= high - 1e-9) & (move > 0))
-        if np.abs(residual).max() < 1e-6:  # only polishing: leave what is on a bound there
-            stuck |= (x <= low + 1e-9) | (x >= high - 1e-9)
-        move = -np.linalg.lstsq(jacobian * ~stuck, residual, rcond=1e-7)[0]
-        x = np.clip(x + move / max(1.0, np.abs(move).max() / 0.3), low, high)
-    return x if np.abs(residual).max() < 1e-10 else None
-
-
-def _independent(jacobian: Array) -> Array:
-    """The constraints that do not follow from others, as those of mirror-image gaps do."""
-    if not len(jacobian):
-        return np.array([], dtype=int)
-    triangle, order = qr(jacobian.T, mode="r", pivoting=True)
-    size = np.abs(np.diag(triangle))
-    return np.sort(order[: int((size > 1e-6 * size[0]).sum())])
+        soft, firm = self.split(x[None], np.ones((1, 1)), places)
+        point = np.append(x, [max(soft.max(), least), -firm.min(initial=0.0)])
+        for _ in range(3):
+            point = lowest(np.append(0 * x, [1, _FIRMNESS]), room, point, bounds, tolerance)
+            ratios, _ = self.ratios(point[None, :-2], point[None, -2:-1], fine)
+            most = [point[-2]] * len(self.goal.soft) + [1 + point[-1]] * len(self.goal.firm)
+            over = [each[0] - limit for each, limit in zip(ratios, most, strict=True)]
+            if max(each.max() for each in over) < tolerance or 0 <= point[-2] < 1e-4:
+                break
+            places[:] = [
+                np.concatenate([old, near_peaks(grid, each, -0.2 * abs(limit))])
+                for old, grid, each, limit in zip(places, fine, over, most, strict=True)
+            ]
+        return point[:-2]

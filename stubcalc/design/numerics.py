@@ -1,17 +1,67 @@
-"""Small numerical helpers that the searches share."""
+"""What the searches share: derivatives of functions that take many rows at once, and SLSQP."""
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
 from stubcalc.core.types import Array
 
+Rows: TypeAlias = Callable[[Array], Array]  # from rows of unknowns to rows of values
 
-def with_jacobian(function: Callable[[Array], Array], x: Array) -> tuple[Array, Array]:
-    """The value and the Jacobian, by central differences, of a function that takes rows of x."""
+
+def with_jacobian(function: Rows, x: Array) -> tuple[Array, Array]:
+    """The value and the Jacobian, by central differences."""
     step = 1e-6
     offsets = step * np.eye(len(x))
     values = function(np.vstack([x, x + offsets, x - offsets]))
     return values[0], (values[1 : len(x) + 1] - values[len(x) + 1 :]).T / (2 * step)
+
+
+def forward_jacobian(function: Rows, x: Array) -> Array:
+    """Half of the work, for half of the digits."""
+    step = 1e-7
+    values = function(np.vstack([x, x + step * np.eye(len(x))]))
+    return (values[1:] - values[0]).T / step
+
+
+def lowest(
+    cost: Array,
+    room: Rows,
+    start: Array,
+    bounds: tuple[Array, Array],
+    tolerance: float,
+    shut: Rows | None = None,
+) -> Array:
+    """Minimise `cost`·x from `start`, keeping `room` ≥ 0 and `shut` = 0."""
+    from scipy.optimize import minimize
+
+    def constraint(kind: str, function: Rows) -> dict[str, object]:
+        def slope(x: Array) -> Array:
+            return with_jacobian(function, x)[1] if shut else forward_jacobian(function, x)
+
+        return {"type": kind, "fun": lambda x: function(x[None])[0], "jac": slope}
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # SLSQP steps a rounding past a bound
+        found = minimize(
+            lambda x: cost @ x,
+            start,
+            jac=lambda x: cost,
+            method="SLSQP",
+            bounds=list(zip(*bounds, strict=True)),
+            constraints=[constraint("ineq", room), *([constraint("eq", shut)] if shut else [])],
+            options={"maxiter": 80, "ftol": tolerance},
+        )
+    return np.clip(found.x, *bounds) if np.isfinite(found.x).all() else start
+
+
+def near_peaks(places: Array, values: Array, floor: float) -> Array:
+    """The places of the highest local maxima above `floor`, and their neighbours."""
+    padded = np.pad(values, 1, constant_values=-np.inf)
+    tops = ((values >= padded[:-2]) & (values >= padded[2:]) & (values > floor)).nonzero()[0]
+    tops = tops[np.argsort(-values[tops], kind="stable")[:40]]
+    return places[np.clip(tops[:, None] + [-2, 0, 2], 0, len(places) - 1)].ravel()

@@ -1,10 +1,10 @@
-"""The values that give a section the lowest worst-case VSWR over a band."""
+"""The values that best meet a goal, for any model that can be varied."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,155 +15,187 @@ from stubcalc.core.response import Response
 from stubcalc.core.types import CENTRE, Array, Progress
 from stubcalc.core.varied import respond_varied
 from stubcalc.design.bounds import Bounds
-from stubcalc.design.minimax import Landscape, descend_cascade, descend_envelope
+from stubcalc.design.minimax import PHASE_SLACK, Goal, Landscape
 from stubcalc.design.starts import promising
 from stubcalc.design.variables import Variable
 from stubcalc.models.model import Model, Trials
 from stubcalc.rounding import rounded
+from stubcalc.spec import REJECT, VSWR, Finding, Part, Spec, all_met
 
-_WORK = 3 * 10**7  # trials × frequencies × elements, to find starts with
-_PHASE_SLACK = 1e-4  # degrees
+_WORK = 3 * 10**7  # trials × frequencies × lossless elements, to find starts with
 _MANY = 20  # sections that stand for any more, when starts are chosen
+_MOST_POINTS = 1200
 
 
-class Rejection(NamedTuple):
-    """A floor on the loss at one frequency: the cascade's, or one section's for any count."""
+def lowest_vswr(spec: Spec, phase: float | None = None) -> Goal:
+    """The best match over the bands that the rest of the spec leaves room for."""
+    soft = [Part(VSWR, math.e**2, band) for band in spec.bands]  # so that the allowance is ν
+    return Goal(soft, [part for part in spec.parts if part.kind != VSWR], phase)
 
-    loss_db: float
-    beta: float
+
+def most_margin(spec: Spec, firm: Sequence[Part] = (), phase: float | None = None) -> Goal:
+    """Every part met with the same margin, in level and in frequency."""
+    return Goal(spec.parts, firm, phase, guarded=True)
 
 
 class Outcome(NamedTuple):
-    """A set of values, judged by the exact analysis."""
+    """A set of values, judged by the model's own analysis."""
 
     values: tuple[float, ...]
-    vswr: float
-    losses_db: tuple[float, ...]  # at each floor
+    soft: list[Finding]
+    firm: list[Finding]
     phase: float  # of S21 at f0, in degrees
+    shortfall: float  # the decibels and degrees by which the firm parts are missed, summed
+    score: float  # the lower the better
+
+    def beats(self, other: Outcome) -> bool:
+        return (self.shortfall, self.score + 1e-6 * abs(self.score)) < other[-2:]
 
 
 @dataclass(frozen=True)
 class Search:
-    """A minimax problem. `bounds` has one entry for each variable."""
+    """`bounds` has one entry for each variable. Only an exact model can take any count."""
 
     model: Model
     count: int | None
+    goal: Goal
     variables: Sequence[Variable]
     bounds: Sequence[Bounds]
-    floors: Sequence[Rejection] = ()
-    hold_phase: bool = False  # at f0, as the start has it
+
+    @cached_property
+    def start(self) -> Outcome:
+        return self.judge(list(self._origin))
+
+    def best(self, report: Progress, *, thorough: bool = True) -> Outcome:
+        """The best outcome found within the bounds; the start itself, clipped, if none is better.
+
+        Unless it is `thorough`, the search ends at the first descent that meets the goal.
+        """
+        first = self._written(np.zeros(len(self.variables)))
+        best = self.start if tuple(first) == self.start.values else self.judge(first)
+        for x in self._descents(report):
+            if (outcome := self.judge(self._written(x))).beats(best):
+                best = outcome
+            if not (thorough or best.shortfall) and all(each.met for each in best.soft):
+                break
+        return best
+
+    def settled(self, report: Progress, *, thorough: bool = True) -> tuple[Search, Outcome]:
+        """The best outcome, and the search that found it.
+
+        Holding one part firm can wreck the others. If the model's spec is missed that way, equal
+        margins are tried instead: they may meet it, and otherwise show how near it is.
+        """
+        best, spec = self.best(report, thorough=thorough), self.model.spec
+        held = self.goal.firm and self.count and not self.goal.guarded
+        if held and not all_met(spec.judge(self.variant(best.values), self.count)):
+            return replace(self, goal=most_margin(spec, phase=self.goal.phase)).settled(report)
+        return self, best
 
     def factors(self, columns: Iterable[Any]) -> dict[str, Any]:
         """One for each variable, under each of its labels."""
         pairs = zip(self.variables, columns, strict=True)
         return {label: column for variable, column in pairs for label in variable.labels}
 
-    def variant(self, values: Iterable[float]) -> Model:
-        return self.model.variant(
-            self.factors(np.array(values) / [v.start for v in self.variables])
-        )
+    def variant(self, values: Sequence[float] | Array) -> Model:
+        return self.model.variant(self.factors((values / self._origin).tolist()))
 
     def judge(self, values: Sequence[float]) -> Outcome:
-        model = self.variant(values)
-        curves = model.curves(self._watched, self.count or 1)
-        losses, phase = curves["loss_db"]()[1:].tolist(), float(curves["phase_deg"]()[0])
-        return Outcome(
-            tuple(values), model.worst(self.model.band, self.count).vswr, tuple(losses), phase
-        )
+        model, goal = self.variant(values), self.goal
+        soft, firm = ([p.judge(model, self.count) for p in parts] for parts in goal[:2])
+        phase = float(model.curves(np.array([CENTRE]), self.count or 1)["phase_deg"]()[0])
+        shortfall = sum(min(-each.margin_db, 1e3) for each in firm if not each.met)
+        if goal.phase is not None:
+            shortfall += max(abs((phase - goal.phase + 180) % 360 - 180) - 2 * PHASE_SLACK, 0.0)
+        if goal.guarded:
+            with np.errstate(all="ignore"):
+                score = self._land.allowance(np.log(values / self._origin))
+            score += not all(each.met for each in soft)
+        else:
+            score = max(each.value for each in soft)
+        return Outcome(tuple(values), soft, firm, phase, shortfall, score)
 
     @cached_property
-    def start(self) -> Outcome:
-        return self.judge([variable.start for variable in self.variables])
-
-    def shortfall(self, outcome: Outcome) -> float:
-        """The decibels of rejection and the degrees of phase that an outcome misses by, summed."""
-        pairs = zip(self.floors, outcome.losses_db, strict=True)
-        drift = abs(outcome.phase - self.start.phase) - 2 * _PHASE_SLACK if self.hold_phase else 0.0
-        return max(drift, 0.0) + sum(max(floor.loss_db - loss, 0.0) for floor, loss in pairs)
-
-    def best(self, report: Progress) -> Outcome:
-        """The best outcome within the bounds; the start itself, clipped, if none is better.
-
-        If each has a shortfall, the one with the least.
-        """
-        start = np.array(self.start.values)
-        best = self.judge(self._clipped(start))
-        for x in self._descents(start, report):
-            outcome = self.judge(self._clipped(start * np.exp(x)))
-            if (self.shortfall(outcome), outcome.vswr * (1 + 1e-6)) < (
-                self.shortfall(best),
-                best.vswr,
-            ):
-                best = outcome
-        return best
+    def _origin(self) -> Array:
+        return np.array([variable.start for variable in self.variables])
 
     @cached_property
-    def _watched(self) -> Array:
-        return np.array([CENTRE, *(floor.beta for floor in self.floors)])
+    def _land(self) -> Landscape:
+        ends = np.array([(each.low, each.high) for each in self.bounds])
+        low, high = np.log(ends.T / self._origin)
+        points = [self._points(part) for part in (*self.goal.soft, *self.goal.firm)]
+        return Landscape(self.goal, self._trials, (low, high), points)
 
-    def _clipped(self, values: Array) -> list[float]:
+    def _points(self, part: Part) -> int:
+        """Five to each radian that the cascade's phase turns through, and some more."""
+        if part.band[0] == part.band[1]:
+            return 3 if self.goal.guarded and part in self.goal.soft else 1
+        theta = self.model.design.respond(np.linspace(*part.band, 201)).bloch_phase
+        turning = (self.count or 1) * np.ptp(theta)
+        return int(min((12 if part.kind == REJECT else 40) + 5 * turning, _MOST_POINTS))
+
+    def _written(self, x: Array) -> list[float]:
         """Rounded as it will be written, and exactly on a bound that it has reached."""
         result = []
-        for value, bounds in zip(values, self.bounds, strict=True):
-            reached = [
-                end for end in (bounds.low, bounds.high) if math.isclose(value, end, rel_tol=1e-9)
-            ]
+        for value, bounds in zip(self._origin * np.exp(x), self.bounds, strict=True):
+            reached = [e for e in (bounds.low, bounds.high) if math.isclose(value, e, rel_tol=1e-9)]
             result.append(reached[0] if reached else bounds.clip(rounded(value)))
         return result
 
-    def _descents(self, start: Array, report: Progress) -> Iterator[Array]:
+    def _descents(self, report: Progress) -> Iterator[Array]:
         """Local minima from the start, and from the most promising points within the bounds.
 
         A cascade ripples under its envelope, so the best design for any count is a start too.
         """
-        low, high = np.log(np.array([(each.low, each.high) for each in self.bounds]).T / start)
-        land = Landscape(self._respond, self._trials, low, high, self.model.band, self._floor)
-        beta, first = np.linspace(*self.model.band, 2001), np.clip(0.0, low, high)
-
-        def bloch_phase(x: Array) -> Array:
-            return self.variant(start * np.exp(x)).design.respond(beta).bloch_phase
-
-        count = min(self.count or _MANY, _MANY)
-        grid = np.linspace(*self.model.band, int(40 + 5 * count * np.ptp(bloch_phase(first))))
-
-        def cost(rows: Array) -> Array:
-            worst = self._trials(rows, grid, count).mismatch.max(axis=1)
-            return worst - 10 * np.minimum(self._floor(rows), 0).sum(axis=1)
-
-        with np.errstate(all="ignore"):
-            trials = min(4000, _WORK // (len(grid) * size(self.model.design.section)))
-            others = promising(cost, low, high, trials, min(8, 48 // len(start) or 1))
-        for done, x in enumerate([first, *others]):
-            report(done / (1 + len(others)))
+        tolerance = 1e-4 if self.goal.guarded else 1e-9
+        for done, (x, fraction) in enumerate(self._starts()):
+            report(fraction)
+            long = self.count is None or (self.count > 2 and done < 3)
             with np.errstate(all="ignore"):  # a trial step may be wild; each result is judged
-                theta, found = bloch_phase(x), []
-                if self.count is None or (self.count > 2 and done < 3):
-                    found.append(descend_envelope(land, x, beta, theta))
+                found = list(self._gaps_closed(x)) if long else []
                 if self.count is not None:
-                    found += [
-                        descend_cascade(land, each, self.count, float(np.ptp(theta)))
-                        for each in [*found, x]
-                        if each is not None
-                    ]
-            yield from (each for each in found if each is not None)
+                    found += [self._land.descend(each, tolerance) for each in [*found, x]]
+            yield from found
 
-    def _trials(self, rows: Array, beta: Array, count: int) -> Trials:
-        return self.model.trials(self.factors(np.exp(rows).T[:, :, None]), beta, count)
+    def _starts(self) -> Iterator[tuple[Array, float]]:
+        low, high = self._land.bounds
+        yield np.clip(0.0, low, high), 0.0
+        land = self._land
+        if self.count is None or self.count > _MANY:  # but for any count, rejection is one's
+            soft = Goal(self.goal.soft) if self.count is None else self.goal
+            land = replace(self, count=_MANY, goal=soft)._land
+        work = sum(land.points) * size(self.model.design.section) * (1 if self.model.exact else 20)
+        with np.errstate(all="ignore"):
+            wanted = min(8, 48 // len(low) or 1)
+            others = promising(land.cost, low, high, min(4000, _WORK // work), wanted)
+        for done, x in enumerate(others, 1):
+            yield x, done / (1 + len(others))
 
-    def _respond(self, rows: Array, beta: Array) -> Response:
-        design = self.model.design
-        return respond_varied(
-            design.section, beta, design.z0, self.factors(np.exp(rows).T[:, :, None])
-        )
+    def _gaps_closed(self, x: Array) -> Iterator[Array]:
+        """The best design for any count near x, if there is one."""
+        if not self.model.exact or self.goal.guarded:
+            return
+        from stubcalc.design.gaps import descend_envelope
 
-    def _floor(self, rows: Array) -> Array:
-        if not (self.floors or self.hold_phase):
-            return rows[:, :0]
-        whole = self._trials(rows, self._watched, self.count or 1)
-        wanted = np.array([floor.loss_db for floor in self.floors])
-        rejection = np.minimum(whole.loss_db[:, 1:] / wanted, 1e3) - (1 + 1e-7)
-        if not self.hold_phase:
-            return rejection
-        drift = np.angle(whole.s21[:, :1] * np.exp(-1j * np.radians(self.start.phase)))
-        slack = np.radians(_PHASE_SLACK)
-        return np.hstack([rejection, slack + drift, slack - drift])
+        design, land = self.model.design, self._land
+        places = [each[:1] for each in land.places()[: len(self.goal.soft)]]
+        places += land.places(4)[len(self.goal.soft) :]
+
+        def respond(rows: Array, beta: Array) -> Response:
+            return respond_varied(design.section, beta, design.z0, self._columns(rows))
+
+        def firm(rows: Array) -> Array:
+            held = self.goal.firm or self.goal.phase is not None
+            return land.split(rows, np.ones((1, 1)), places)[1] if held else rows[:, :0]
+
+        beta = [np.linspace(*part.band, 2001) for part in self.goal.soft]
+        cell = self.variant(self._origin * np.exp(x)).design
+        bands = [(each, cell.respond(each).bloch_phase) for each in beta]
+        if (found := descend_envelope(respond, firm, x, land.bounds, bands)) is not None:
+            yield found
+
+    def _columns(self, rows: Array) -> dict[str, Array]:
+        return self.factors(np.exp(rows).T[:, :, None])
+
+    def _trials(self, rows: Array, beta: Array) -> Trials:
+        return self.model.trials(self._columns(rows), beta, self.count or 1)

@@ -20,7 +20,7 @@ class Variable(NamedTuple):
     is_length: bool
 
 
-def variables(section: Part, names: Sequence[str]) -> list[Variable]:
+def variables(section: Ladder, names: Sequence[str]) -> list[Variable]:
     """The variables with these labels, or in these groups."""
     found: dict[str, Variable] = {}
     for line in lines(section):

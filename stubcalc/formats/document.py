@@ -14,7 +14,8 @@ Document: TypeAlias = dict[str, Any]
 T = TypeVar("T")
 
 TOP_KEYS = ("format", "title", "z0", "f0", "count", "section", "sections", "spec", "substrate")
-SPEC_KEYS = ("band", "max_vswr", "line_length")
+SPEC_KEYS = ("band", "max_vswr", "min_return_loss", "max_loss", "reject", "line_length")
+FLAG_KEYS = ("count", "f0", "z0", *SPEC_KEYS)  # each has a flag of its name
 SUBSTRATE_KEYS = (
     "laminate",
     "er",
@@ -96,7 +97,16 @@ def parse(text: str) -> Document:
 
 
 def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
-    """A copy with values replaced. A key is a dotted path, or a name that has only one home."""
+    """A copy with values replaced. A key is a dotted path, or a name that has only one home.
+
+    A VSWR and a return loss are two ways to say one thing, so either replaces the other.
+    """
+    given = {".".join(key_path(key)) for key in overrides}
+    if given & {"spec.max_vswr", "spec.min_return_loss"} and isinstance(document.get("spec"), dict):
+        kept = {
+            k: v for k, v in document["spec"].items() if k not in ("max_vswr", "min_return_loss")
+        }
+        document = document | {"spec": kept}
     for key, value in overrides.items():
         path = key_path(key)
         if (
@@ -110,6 +120,15 @@ def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
     return document
 
 
+def stated(options: Mapping[str, object]) -> Document:
+    """The options that were given, as a document would hold them."""
+    return {
+        key: list(value) if isinstance(value, tuple) else value
+        for key, value in options.items()
+        if value is not None and value != ()
+    }
+
+
 def key_path(key: str) -> list[str]:
     """Expand "rho1" to section.rho1 and "band" to spec.band. List entries count from 1."""
     path = [part.strip().replace("-", "_") for part in key.casefold().split(".")]
@@ -121,12 +140,6 @@ def key_path(key: str) -> list[str]:
         return path
     table = "spec" if path[0] in SPEC_KEYS else "substrate" if path[0] in SUBSTRATE_KEYS else ""
     return [table or "section", *path]
-
-
-def dumps(document: Document) -> str:
-    import tomli_w
-
-    return tomli_w.dumps({key: document[key] for key in TOP_KEYS if key in document}, indent=2)
 
 
 def _home(key: str) -> str:

@@ -22,7 +22,7 @@ from stubcalc.formats.document import (
 )
 from stubcalc.formats.files import suffix
 from stubcalc.formats.ladder import SectionReader
-from stubcalc.formats.spec import checked_band, read_spec, refuse_long
+from stubcalc.formats.spec import read_spec, refuse_long
 from stubcalc.formats.text import STDIN, read_text, too_large
 from stubcalc.models.choose import MODELS
 from stubcalc.preset import Axis, Measured, Ports, Preset
@@ -84,12 +84,6 @@ def loads(
         return _units_checked(from_text(name, text, overrides, model))
 
 
-def with_band(preset: Preset, band: object) -> Preset:
-    with located("band"):
-        spec = replace(preset.spec, band=checked_band(band, preset.section, preset.axis))
-    return replace(preset, spec=spec)
-
-
 def _from_document(name: str, document: Document, model: str | None = None) -> Preset:
     root = Table(document)
     if (root.optional("format", units.whole, 10**6) or FORMAT) > FORMAT:
@@ -131,7 +125,7 @@ def from_text(
         raise too_large(limits.PRESET_BYTES)
     if not text.strip():
         raise InputError("is empty")
-    return _from_document(name, overridden(parse(text), overrides or {}), model)
+    return replace(_from_document(name, overridden(parse(text), overrides or {}), model), text=text)
 
 
 def _measured(

@@ -65,6 +65,7 @@ _VALUE = re.compile(
     r"(?:[eE][-+]?\d+)?)(.*)",
     re.ASCII | re.DOTALL,
 )
+_TO = r":|–|—|\.\."
 _GROUPED = re.compile(r"\+?[1-9]\d{0,2},\d{3}")
 
 
@@ -163,9 +164,30 @@ def frequency(value: object, default_unit: str = "") -> Frequency:
     return Frequency(number, unit not in _RELATIVE)
 
 
+def is_range(value: object) -> bool:
+    return isinstance(value, list | tuple) or bool(isinstance(value, str) and re.search(_TO, value))
+
+
+def entries(value: object) -> list[object]:
+    """A list; or text parted by semicolons, or by commas after a unit, which are not decimal."""
+    if isinstance(value, str):
+        value = re.split(r";|(?:(?<=[^\d\s:@])|(?<=f0))\s*,", value)
+    if not isinstance(value, list | tuple):
+        raise InputError(f"expected text in quotes, or a list, got {shown(value)}")
+    if len(value) > limits.RANGES:
+        raise InputError(f"lists more than the limit of {limits.RANGES}")
+    return list(value)
+
+
+def bands(value: object) -> list[object]:
+    """One band or several, each as it was written. A list of two frequencies is one band."""
+    several = entries(value) if is_range(value) else []
+    return several if several and all(map(is_range, several)) else [value]
+
+
 def band_ends(value: object) -> tuple[Frequency, Frequency]:
     """The two ends of "LOW:HIGH". A unit on one end serves both."""
-    ends = re.split(r":|–|—|\.\.", value) if isinstance(value, str) else value
+    ends = re.split(_TO, value) if isinstance(value, str) else value
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise InputError(f"expected LOW:HIGH such as 2:8GHz or 55:125deg, got {shown(value)}")
     units = [_split(end, _FREQUENCY)[1] for end in ends]

@@ -18,7 +18,7 @@ class IdealLines(Ideal, Model):
     exact = True
 
     def __init__(self, preset: Preset) -> None:
-        super().__init__(preset.ladder("the ideal model"), preset.z0, preset.band)
+        super().__init__(preset.ladder("the ideal model"), preset.z0, preset.marks)
         self.preset, self.design = preset, self
 
     def landmarks(self) -> tuple[Array, Array]:
@@ -28,4 +28,4 @@ class IdealLines(Ideal, Model):
     def trials(self, factors: Mapping[str, Array], beta: Array, count: int) -> Trials:
         whole = respond_varied(self.section, beta, self.z0, factors).cascade(count)
         nu = whole.mismatch
-        return Trials(nu, mismatch.loss_db(nu), whole.scattering()[1])
+        return Trials(lambda: nu, lambda: mismatch.loss_db(nu), lambda: whole.scattering()[1])

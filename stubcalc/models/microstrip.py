@@ -36,7 +36,7 @@ class Microstrip(Sampled):
             raise InputError(f"microstrip needs a [substrate] table, or {_EXAMPLE}")
         self.board = Board(preset.substrate, preset.known_f0("microstrip"), preset.z0, corrected)
         self.layouts = [self.board.lay_out(Ladder((section,), count)) for count in (1, 2, 3, 4)]
-        self._marks = preset.band or self._designed_band() or ()
+        self._marks = [*preset.marks, *(() if preset.band else self._designed_band() or ())]
         self._top = top or max((self.span[1], *self._marks))
 
     @cached_property

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -22,9 +22,9 @@ from stubcalc.spec import Spec
 class Trials(NamedTuple):
     """The response of many variants: a row for each, and a column for each frequency."""
 
-    mismatch: Array  # ν = ½·ln VSWR
-    loss_db: Array
-    s21: Array
+    mismatch: Callable[[], Array]  # ν = ½·ln VSWR
+    loss_db: Callable[[], Array]
+    s21: Callable[[], Array]
 
 
 class Model(ABC):
@@ -46,6 +46,26 @@ class Model(ABC):
     @abstractmethod
     def worst(self, band: Band, count: int | None) -> Worst:
         """The worst case of `count` sections over a band."""
+
+    @abstractmethod
+    def least_loss(self, band: Band, count: int) -> tuple[float, float]:
+        """The least loss in dB over a range or at a point, and where it is."""
+
+    @abstractmethod
+    def pass_ranges(self, count: int | None, around: Band | None = None) -> list[Band]:
+        """The ranges in which at least half of the power gets through.
+
+        One that starts by the top of `around` is followed as far as the model can go. Past what
+        is known, a range starts at 0 or ends at infinity.
+        """
+
+    def worst_in_band(self, count: int | None) -> Worst | None:
+        """The worst case over all of the spec's bands."""
+        each = [self.worst(band, count) for band in self.spec.bands]
+        if not each:
+            return None
+        loss, vswr = max(each, key=lambda w: w.loss_db), max(each, key=lambda w: w.vswr)
+        return vswr._replace(loss_db=loss.loss_db, loss_at=loss.loss_at)
 
     # What the cascade theorem says of every count.
 
@@ -82,7 +102,8 @@ class Model(ABC):
     def spec(self) -> Spec:
         """The preset's, over the default band if it names none."""
         stated = self.preset.spec
-        return stated if stated.band else replace(stated, band=self._default_band())
+        band = None if stated.bands else self._default_band()
+        return replace(stated, bands=(band,)) if band else stated
 
     @property
     def band(self) -> Band:
@@ -94,7 +115,7 @@ class Model(ABC):
     @cached_property
     def design(self) -> Ideal:
         """The section as ideal lines."""
-        return Ideal(self.preset.ladder("the ideal model"), self.preset.z0, self.preset.band)
+        return Ideal(self.preset.ladder("the ideal model"), self.preset.z0, self.preset.marks)
 
     def _default_band(self) -> Band | None:
         """The design's K_П band. Drawn copper is tuned only as etched, so failing that its own."""

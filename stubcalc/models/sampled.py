@@ -23,6 +23,7 @@ from stubcalc.models.noise import firm_openness
 from stubcalc.models.twoport import Chain
 
 _BLOCK = 1 << 18  # counts × samples that are tried at once
+_HALF_POWER_DB = 10 * math.log10(2)
 _NEAR_CENTRE = 0.1  # of the pass band's width, each side of f0
 
 
@@ -86,24 +87,45 @@ class Sampled(Model):
 
     def inside(self, band: Band) -> Array:
         """The indices of the samples in a band."""
-        index = (
-            (self.beta >= band[0] * (1 - 1e-9)) & (self.beta <= band[1] * (1 + 1e-9))
-        ).nonzero()[0]
+        index = self._within(band)
         if not len(index):
             raise InputError("the band holds no sample of the section: widen it")
         return index
+
+    def _within(self, band: Band) -> Array:
+        low, high = band[0] * (1 - 1e-9), band[1] * (1 + 1e-9)
+        return ((self.beta >= low) & (self.beta <= high)).nonzero()[0]
 
     def worst(self, band: Band, count: int | None) -> Worst:
         index = self.inside(band)
         if count is None:
             return self._highest(index, self._tightened(index))
-        curves = cascade_curves(self.chain.at(index).cascade(count))
-        vswr, at = curves["vswr"](), self.beta[index]
-        return Worst(float(curves["loss_db"]().max()), float(vswr.max()), float(at[vswr.argmax()]))
+        vswr, at = self._extreme("vswr", index, count, 1)
+        loss, loss_at = self._extreme("loss_db", index, count, 1)
+        return Worst(loss, vswr, at, loss_at)
+
+    def least_loss(self, band: Band, count: int) -> tuple[float, float]:
+        """Where the range holds no sample, the lesser of the two on either side."""
+        beside = np.searchsorted(self.beta, band[0]) - np.array([1, 0])
+        index = self._within(band)
+        return self._extreme("loss_db", index if len(index) else beside, count, -1)
+
+    def _extreme(self, name: str, index: Array, count: int, sign: int) -> tuple[float, float]:
+        """A curve's highest value among some samples, or with a `sign` of −1 its lowest."""
+        values = cascade_curves(self.chain.at(index).cascade(count))[name]()
+        best = (sign * values).argmax()
+        return float(values[best]), float(self.beta[index[best]])
+
+    def pass_ranges(self, count: int | None, around: Band | None = None) -> list[Band]:
+        loss = self.curves(self.beta, count)["loss_db"]()
+        ranges = runs(self.beta, _HALF_POWER_DB - np.clip(loss, -1e3, 1e3))
+        first, last = self.beta[[0, -1]]
+        return [(0.0 if a == first else a, math.inf if b == last else b) for a, b in ranges]
 
     def _highest(self, index: Array, bound: Array) -> Worst:
         loss, at = loss_bound(self.chain.at(index), bound), self.beta[index]
-        return Worst(float(loss.max()), float(vswr_of(bound).max()), float(at[bound.argmax()]))
+        places = (float(at[each.argmax()]) for each in (bound, loss))
+        return Worst(float(loss.max()), float(vswr_of(bound).max()), *places)
 
     def _tightened(self, index: Array) -> Array:
         """The bound, lowered where it is highest by trying the first counts one by one.

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from stubcalc.core.types import CENTRE, Array, Band
 from stubcalc.models.noise import lookalikes, scatter
 from stubcalc.models.sampled import Sampled, runs
@@ -46,17 +48,22 @@ class Touchstone(Sampled):
         return [] if self.cell.bare else [fixtures]
 
     def within_noise(self, count: int | None) -> bool | None:
-        (low, high), limit, noisy = self.band, self.spec.max_vswr, self.noise.max() > _QUIET
+        noisy = self.noise.max() > _QUIET
         level = f"the file's own noise ({20 * math.log10(self.noise.max() + 1e-300):.0f} dB)"
         faint = runs(self.beta, ((self.chain.openness <= 0) & (self._openness > 0)) - 0.5)
-        if noisy and any(gap[1] > low and gap[0] < high for gap in faint):
+        if noisy and any(b > low and a < high for a, b in faint for low, high in self.spec.bands):
             self.preset.warn(f"a stop band too faint to tell from {level} may lie in the band")
-        if limit is None:
-            return None
-        cells = (self.cell._replace(s=s) for s in lookalikes(self.cell.s, self.noise) if noisy)
-        models = [self, *(Touchstone(replace(self.preset, section=cell)) for cell in cells)]
-        own, *others = (1 / each.worst(self.band, count).vswr for each in models)  # stays finite
-        spread = max((abs(other - own) for other in others), default=0.0)
-        if doubtful := abs(own - 1 / limit) < 1.5 * spread:
+        findings = self.spec.judge(self, count)
+        if not (findings and noisy):
+            return False if findings else None
+        cells = (self.cell._replace(s=s) for s in lookalikes(self.cell.s, self.noise))
+        others = (
+            self.spec.judge(Touchstone(replace(self.preset, section=c)), count) for c in cells
+        )
+        own, *margins = (
+            [np.clip(f.margin_db, -1e3, 1e3) for f in each] for each in (findings, *others)
+        )
+        close = np.abs(own) < 1.5 * np.abs(np.subtract(margins, own)).max(axis=0)
+        if doubtful := bool(close.any() and (close | (np.array(own) >= 0)).all()):
             self.preset.warn(f"the verdict lies within {level}, and could go either way")
         return doubtful

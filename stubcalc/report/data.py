@@ -74,11 +74,11 @@ def _filled(template: str, columns: list[Array]) -> Iterator[str]:
         yield (template * len(pieces[0])) % tuple(cells)
 
 
-def _csv_cell(value: Any) -> str:
+def _csv_cell(value: Any, *, outer: bool = True) -> str:
     if isinstance(value, float):
         return _NUMBER % (value + 0.0)
     if isinstance(value, list):
-        return ";".join(":".join(map(_csv_cell, band)) for band in value)
+        return (";" if outer else ":").join(_csv_cell(each, outer=False) for each in value)
     if not isinstance(value, str):
         return "" if value is None else str(value).lower()
     value = one_line(value)

@@ -1,88 +1,122 @@
-"""An analysis in a sentence or two."""
+"""An analysis in a sentence or two: first of the circuit being built, then of longer cascades."""
 
 from __future__ import annotations
 
 import math
+from itertools import groupby, pairwise
 
 from stubcalc import limits, words
-from stubcalc.core.types import CENTRE
+from stubcalc.core.types import Band
 from stubcalc.report.page import Text
-from stubcalc.study.analyze import Row
+from stubcalc.spec import Finding, all_met
+from stubcalc.study.analyze import Analysis
 
 
-def unit_of(row: Row) -> str:
-    """Hertz where they are known."""
-    return "deg" if row["passbands_hz"] is None else "hz"
-
-
-def band_of(row: Row, name: str, unit: str) -> list[float] | None:
-    ends = [row[f"{name}_low_{unit}"], row[f"{name}_high_{unit}"]]
-    return None if None in ends else ends
-
-
-def place_of(row: Row, band: list[float], unit: str) -> str:
-    """A band's ends; or only its middle, if it is narrower than the step between samples."""
-    step = row["resolution_hz"] or 0.0
-    if step and band[1] - band[0] < (step if unit == "hz" else CENTRE * step / row["f0_hz"]):
-        return "about " + words.span([sum(band) / 2] * 2, unit)
-    return words.span(band, unit)
-
-
-def verdict(row: Row) -> Text:
-    unit = unit_of(row)
-    band, hidden = band_of(row, "band", unit), row[f"hidden_stopbands_{unit}"]
-    inside = [gap for gap in hidden if not band or (gap[1] >= band[0] and gap[0] <= band[1])]
-    sentences = (
-        [_hidden(row, inside, f": {_safe(row)}" if row["safe_count"] else "")] if inside else []
-    )
-    if band:
-        sentences.append(_over_band(row, words.span(band, unit), with_count=not inside))
-    else:
-        sentences.append(
-            "The envelope has no peak at f0, so there is no K_П band; pass --band to judge one."
-        )
-    if hidden and not inside:
-        sentences.append(_hidden(row, hidden, ", outside the band"))
-    if row["within_noise"]:
+def verdict(analysis: Analysis, *, of_cascades: bool = True) -> Text:
+    """A hidden stop band comes first if it lies in the band, and cascades are of interest."""
+    hidden = _hidden_in_band(analysis) if of_cascades else []
+    sentences = [_shape(analysis), _outcome(analysis)]
+    if hidden:
+        ending = f": {_safe(analysis)}." if analysis.safe_count else "."
+        sentences.insert(0, _hidden(analysis, hidden) + ending)
+    if analysis.model.within_noise(analysis.preset.count):
         sentences.append("That verdict lies within the file's own noise.")
-    if row["envelope_is_estimate"]:
+    colour = "red" if all_met(analysis.findings) is False else "yellow" if hidden else "green"
+    return Text(" ".join(filter(None, sentences)), f"bold {colour}")
+
+
+def any_count(analysis: Analysis) -> str:
+    """What the cascade theorem says."""
+    envelope, safe = analysis.model.worst_in_band(None), analysis.safe_count
+    sentences = []
+    if envelope and envelope.vswr < math.inf:
+        sentences.append(f"No cascade exceeds VSWR {words.bound(envelope.vswr)} in band.")
+    elif envelope:
+        sentences.append("The VSWR of a long cascade has no bound in band.")
+    if safe and safe < math.inf:
+        sentences.append(f"For VSWR {analysis.spec.max_vswr:.5g} it is {_safe(analysis)}.")
+    if (hidden := analysis.hidden_stopbands) and not _hidden_in_band(analysis):
+        sentences.append(_hidden(analysis, hidden) + ", outside the band" * bool(envelope) + ".")
+    if not analysis.model.passive:
         sentences.append("The cell is not passive: for any number of sections this is an estimate.")
-    colour = "red" if row["meets_spec"] is False else "yellow" if inside else "green"
-    return Text(" ".join(sentences), f"bold {colour}")
+    return " ".join(sentences)
 
 
-def _hidden(row: Row, gaps: list[list[float]], ending: str) -> str:
-    places = [place_of(row, gap, unit_of(row)) for gap in gaps[:2]]
-    if len(gaps) > 2:
-        places.append(f"{len(gaps) - 2} more")
-    listed = " and ".join(filter(None, [", ".join(places[:-1]), places[-1]]))
-    return f"Hidden stop band{'s' * (len(gaps) > 1)} at {listed}{ending}."
+def place_of(analysis: Analysis, band: Band) -> Band:
+    """A band; or only its middle, if it is narrower than the step between samples."""
+    samples = analysis.model.samples(analysis.model.span)
+    alone = samples is not None and ((samples >= band[0]) & (samples <= band[1])).sum() < 2
+    return (sum(band) / 2,) * 2 if alone else band
 
 
-def _safe(row: Row) -> str:
-    count = row["safe_count"]
-    searched = limits.COUNT if row["model"] == "ideal" else limits.LOSSY_SAFE_COUNT
+def _shape(analysis: Analysis) -> str:
+    """What kind of filter it is, by its half-power points."""
+    axis, bands, ranges = analysis.preset.axis, analysis.preset.spec.bands, analysis.pass_ranges
+    low, high = analysis.cutoffs
+    gaps = [(one[1], other[0]) for one, other in pairwise(ranges)]
+    if not ranges:
+        return "" if analysis.preset.count is None else "Over 3 dB down throughout."
+    if len(bands) > 1:
+        gaps = [gap for gap in gaps if bands[0][0] < gap[0] and gap[1] < bands[-1][1]]
+    else:  # a notch is narrower than the pass range on each side
+        wide = (not bands or analysis.spec.reject) and len(ranges) == 2 and ranges[0][0] == 0
+        gaps = [gap for gap in gaps if wide and gap[1] < 2 * gap[0] and ranges[1][1] == math.inf]
+    if gaps:
+        places = words.listed([words.band(gap, axis) for gap in gaps[:3]])
+        return f"Band-stop, over 3 dB down at {places}."
+    points = [words.point(at, axis) for at in (low, high) if not math.isnan(at)]
+    if not points:
+        return ""
+    kind = "Band-pass" if len(points) == 2 else "Low-pass" if math.isnan(low) else "High-pass"
+    return f"{kind}, 3 dB down at {words.listed(points)}."
+
+
+def _outcome(analysis: Analysis) -> str:
+    preset, findings = analysis.preset, analysis.findings
+    cascade = f" with {words.sections(preset.count)}" * (preset.count != 1)
+    if all_met(findings) is False:
+        cascade = cascade if preset.count else " for some counts"
+        return f"Fails {words.failures(findings, preset)}{cascade}."
+    if findings:
+        return f"Meets {_limits(analysis, findings)}{cascade}."
+    if (worst := analysis.model.worst_in_band(preset.count)) is None:
+        return ""
+    bands = words.listed([words.band(band, preset.axis) for band in analysis.spec.bands])
+    if worst.vswr == math.inf:
+        return f"VSWR has no bound over {bands}{cascade}."
+    return f"VSWR stays within {words.bound(worst.vswr)} over {bands}{cascade}."
+
+
+def _limits(analysis: Analysis, findings: list[Finding]) -> str:
+    """Limits that share a range name it once."""
+    spec, axis, phrases = analysis.spec, analysis.preset.axis, []
+    order = {band: place for place, band in enumerate(spec.ranges)}
+    parts = sorted((finding.part for finding in findings), key=lambda part: order[part.band])
+    for _, group in groupby(parts, key=lambda part: part.band):
+        *others, last = group
+        phrases += [*(words.limit(each, spec) for each in others), words.part(last, axis, spec)]
+    return words.listed(phrases)
+
+
+def _hidden_in_band(analysis: Analysis) -> list[Band]:
+    return [
+        gap
+        for gap in analysis.hidden_stopbands
+        if any(gap[1] >= low and gap[0] <= high for low, high in analysis.spec.bands)
+    ]
+
+
+def _hidden(analysis: Analysis, gaps: list[Band]) -> str:
+    places = [
+        "about " * (low == high) + words.band((low, high), analysis.preset.axis)
+        for low, high in (place_of(analysis, gap) for gap in gaps[:2])
+    ]
+    places += [f"{len(gaps) - 2} more"] * (len(gaps) > 2)
+    return f"Hidden stop band{'s' * (len(gaps) > 1)} at {words.listed(places)}"
+
+
+def _safe(analysis: Analysis) -> str:
+    count = analysis.safe_count
+    searched = limits.COUNT if analysis.model.exact else limits.LOSSY_SAFE_COUNT
     reach = "for" if count == math.inf else "for at least" if count == searched else "up to"
     return f"safe {reach} {words.sections(count)}"
-
-
-def _over_band(row: Row, band: str, *, with_count: bool) -> str:
-    limit, safe, cascade = row["max_vswr"], row["safe_count"], words.sections(row["count"])
-    reached = words.beside_limit(row["cascade_vswr"], limit)
-    if limit is None:
-        bound = words.bound(row["envelope_vswr"])
-        if row["envelope_vswr"] < math.inf:
-            return f"VSWR stays within {bound} over {band} for any number of sections."
-        if row["cascade_vswr"] == math.inf:
-            return f"VSWR has no bound over {band} with {cascade}."
-        return f"VSWR reaches {reached} over {band} with {cascade}, and has no bound for more."
-    if safe == math.inf:
-        return f"Meets VSWR {limit:g} over {band} for any number of sections."
-    tail = f"; {_safe(row)}" if with_count and safe else ""
-    if row["meets_spec"]:
-        return f"Meets VSWR {limit:g} over {band} with {cascade}{tail}."
-    if not safe and row["count"] != 1:
-        tail = "; so does one section alone"
-    outcome = "unbounded" if row["cascade_vswr"] == math.inf else f"it reaches {reached}"
-    culprit = "for some counts" if row["count"] == "any" else f"with {cascade}"
-    return f"Fails VSWR {limit:g} over {band} {culprit} ({outcome}){tail}."

@@ -1,9 +1,10 @@
-"""The answers for one preset: its bands, its worst cases and its verdict."""
+"""The answers for one preset: what its cascade does, its verdict, and what any cascade would do."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Any, TypeAlias
 
 from stubcalc import limits
@@ -12,87 +13,152 @@ from stubcalc.errors import InputError, located
 from stubcalc.formats import units
 from stubcalc.models.choose import model_of
 from stubcalc.preset import Preset
+from stubcalc.spec import REJECT, Finding, all_met
 
 Row: TypeAlias = dict[str, Any]
 
-LONGEST_OPEN_LINE = 25.0  # degrees (Petrov, 2014)
 DEFAULT_LIMIT = 2.0  # the VSWR under which a stop band is hidden, if the spec names none
+_LONGEST_OPEN_LINE = 25.0  # degrees (Petrov, 2014)
 
 
 def analyze(preset: Preset) -> Row:
     """One row of `stubcalc analyze`. Undefined values are None, and unbounded ones infinite."""
-    model = model_of(preset)
-    model.review()
-    band, limit = model.spec.band, preset.max_vswr
-    _check_open_lines(preset, band)
-    if limit and not band:
-        preset.warn("max_vswr is not judged: there is no band and no K_П band; pass --band")
-
-    kp_band = model.kp_band()
-    row: Row = {"preset": preset.name, "count": preset.count or "any"}
-    row |= _figures("centre_", model.centre())
-    row |= {"kp": _ratio(kp_band), **_ends("kp", kp_band, preset)}
-    row |= _band_list("passbands", model.passbands, preset)
-    row |= _band_list("stopbands", model.stopbands, preset)
-    row |= _band_list("hidden_stopbands", model.hidden_stopbands(limit or DEFAULT_LIMIT), preset)
-    row |= _ends("band", band, preset)
-    for prefix, count in (("section_", 1), ("cascade_", preset.count), ("envelope_", None)):
-        row |= _figures(prefix, band and model.worst(band, count))
-    attenuation, step = model.sampling(band) if band else (math.nan, math.nan)
-    return row | {
-        "max_vswr": limit,
-        "kp_at_limit": _ratio(model.kp_band(limit)) if limit else None,
-        "safe_count": model.safe_count(band, limit) if band and limit else None,
-        "meets_spec": model.spec.met_by(model, preset.count),
-        "model": preset.model,
-        "bloch_loss_db": _defined(attenuation),
-        "resolution_hz": _hertz(step, preset),
-        "envelope_is_estimate": not model.passive,
-        "z0_ohm": preset.z0,
-        "f0_hz": preset.f0,
-        "title": preset.title,
-        "within_noise": model.within_noise(preset.count),
-    }
+    return Analysis(preset).row()
 
 
 def cascade(preset: Preset, counts: Iterable[int | str] | None = None) -> list[Row]:
     """The rows of `stubcalc cascade`: the worst case over the band for each count, or "any"."""
-    with located("count"):
-        numbers = [preset.count] if counts is None else [units.count(count) for count in counts]
-        if len(numbers) > limits.COUNTS:
-            raise InputError(f"more than the limit of {limits.COUNTS:,} counts")
-    model = model_of(preset)
-    model.review()
-    band = model.band
-    envelope = _figures("envelope_", model.worst(band, None))
-    rows = []
-    for count in numbers:
-        worst = model.worst(band, count)
-        rows.append(
-            {
-                "count": count or "any",
-                **_figures("", worst),
-                "at_deg": _degrees(worst.at, preset),
-                "at_hz": _hertz(worst.at, preset),
-                **envelope,
-                "meets_spec": model.spec.met_by(model, count),
-                **_ends("band", band, preset),
-                "within_noise": model.within_noise(count),
-            }
+    return Analysis(preset).survey(counts)
+
+
+class Analysis:
+    """Each answer is worked out when it is first asked for."""
+
+    def __init__(self, preset: Preset) -> None:
+        self.preset, self.model = preset, model_of(preset)
+        self.spec = self.model.spec
+        self.model.review()
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        if not self.spec.bands and (self.spec.max_vswr or self.spec.max_loss):
+            name = "max_vswr" if self.spec.max_vswr else "max_loss"
+            self.preset.warn(f"{name} is not judged: there is no band and no K_П band; pass --band")
+        return self.spec.judge(self.model, self.preset.count)
+
+    @cached_property
+    def pass_ranges(self) -> list[Band]:
+        return self.model.pass_ranges(self.preset.count, self.preset.band)
+
+    @cached_property
+    def cutoffs(self) -> Band:
+        """The half-power points either side of the band, or of the widest pass range, or NaN."""
+        ranges, (first, last) = self.pass_ranges, self.model.span
+        if band := self.preset.band:
+            ranges = [(low, high) for low, high in ranges if high > band[0] and low < band[1]]
+        elif ranges:
+            ranges = [max(ranges, key=lambda r: round(min(r[1], last) - max(r[0], first), 6))]
+        low, high = (ranges[0][0], ranges[-1][1]) if ranges else (0.0, math.inf)
+        return low or math.nan, high if high < math.inf else math.nan
+
+    @cached_property
+    def hidden_stopbands(self) -> list[Band]:
+        return self.model.hidden_stopbands(self.spec.max_vswr or DEFAULT_LIMIT)
+
+    @cached_property
+    def safe_count(self) -> float | None:
+        limit, bands = self.spec.max_vswr, self.spec.bands
+        return (
+            min(self.model.safe_count(band, limit) for band in bands) if limit and bands else None
         )
-    return rows
 
+    def row(self) -> Row:
+        self._check_open_lines()
+        return {name: value for group in self._groups() for name, value in group().items()}
 
-def _check_open_lines(preset: Preset, band: Band | None) -> None:
-    """Only `tee-open` and `pi-open` have a len1."""
-    scale = band[1] / CENTRE if band else 1.0
-    where = "at the top of the band" if band else "at f0"
-    for label, length in {line.length_label: line.length for line in preset.lines}.items():
-        if label.endswith("len1") and length * scale > LONGEST_OPEN_LINE * (1 + 1e-9):
-            preset.warn(
-                f"{label} reaches {length * scale:.4g}° {where}; an open-stub section stands in "
-                f"for a plain line only under {LONGEST_OPEN_LINE:g}°",
+    def _groups(self) -> list[Callable[[], Row]]:
+        preset, model, limit = self.preset, self.model, self.spec.max_vswr
+        return [
+            lambda: {"preset": preset.name, "count": preset.count or "any"},
+            lambda: _figures("centre_", model.centre()),
+            lambda: {"kp": _ratio(band := model.kp_band()), **self._ends("kp", band)},
+            lambda: self._list("passbands", model.passbands),
+            lambda: self._list("stopbands", model.stopbands),
+            lambda: self._list("hidden_stopbands", self.hidden_stopbands),
+            lambda: self._ends("band", self.spec.band),
+            lambda: _figures("section_", model.worst_in_band(1)),
+            lambda: _figures("cascade_", model.worst_in_band(preset.count)),
+            lambda: _figures("envelope_", model.worst_in_band(None)),
+            lambda: {"max_vswr": limit, "kp_at_limit": limit and _ratio(model.kp_band(limit))},
+            lambda: {"safe_count": self.safe_count},
+            lambda: {"meets_spec": all_met(self.findings), "model": preset.model},
+            self._sampling,
+            lambda: {"envelope_is_estimate": not model.passive},
+            lambda: {"z0_ohm": preset.z0, "f0_hz": preset.f0, "title": preset.title},
+            lambda: {"within_noise": model.within_noise(preset.count)},
+            lambda: _parts(self.findings),
+            lambda: self._ends("cutoff", self.cutoffs),
+        ]
+
+    def survey(self, counts: Iterable[int | str] | None) -> list[Row]:
+        with located("count"):
+            numbers = [self.preset.count] if counts is None else list(map(units.count, counts))
+            if len(numbers) > limits.COUNTS:
+                raise InputError(f"more than the limit of {limits.COUNTS:,} counts")
+        model, axis = self.model, self.preset.axis
+        band = self.spec.band if self.spec.reject else model.band
+        envelope, rows = _figures("envelope_", model.worst_in_band(None)), []
+        for count in numbers:
+            worst, findings = model.worst_in_band(count), self.spec.judge(model, count)
+            at = worst.at if worst else math.nan
+            rows.append(
+                {"count": count or "any", **_figures("", worst)}
+                | {"at_deg": _defined(axis.degrees(at)), "at_hz": _defined(axis.hertz(at))}
+                | {**envelope, "meets_spec": all_met(findings), **self._ends("band", band)}
+                | {"within_noise": model.within_noise(count), **_parts(findings)}
             )
+        return rows
+
+    def _sampling(self) -> Row:
+        each = [self.model.sampling(band) for band in self.spec.bands] or [(math.nan, math.nan)]
+        attenuation, step = map(max, zip(*each, strict=True))
+        return {
+            "bloch_loss_db": _defined(attenuation),
+            "resolution_hz": _defined(self.preset.axis.hertz(step)),
+        }
+
+    def _ends(self, name: str, band: Band | None) -> Row:
+        axis = self.preset.axis
+        return {
+            f"{name}_{end}_{unit}": band and _defined(convert(band[i]))
+            for unit, convert in (("deg", axis.degrees), ("hz", axis.hertz))
+            for i, end in enumerate(("low", "high"))
+        }
+
+    def _list(self, name: str, bands: list[Band]) -> Row:
+        axis = self.preset.axis
+        return {
+            f"{name}_deg": [list(band) for band in bands] if axis.has_degrees else None,
+            f"{name}_hz": axis.scale and [list(map(axis.hertz, band)) for band in bands],
+        }
+
+    def _check_open_lines(self) -> None:
+        """Only `tee-open` and `pi-open` have a len1."""
+        band = self.spec.band
+        scale, where = (band[1] / CENTRE, "at the top of the band") if band else (1.0, "at f0")
+        for label, length in {line.length_label: line.length for line in self.preset.lines}.items():
+            if label.endswith("len1") and length * scale > _LONGEST_OPEN_LINE * (1 + 1e-9):
+                self.preset.warn(
+                    f"{label} reaches {length * scale:.4g}° {where}; an open-stub section stands "
+                    f"in for a plain line only under {_LONGEST_OPEN_LINE:g}°"
+                )
+
+
+def _parts(findings: list[Finding]) -> Row:
+    return {
+        "rejection_db": [each.value for each in findings if each.part.kind == REJECT],
+        "unmet": list(dict.fromkeys(each.part.kind for each in findings if not each.met)),
+    }
 
 
 def _figures(prefix: str, worst: Worst | None) -> Row:
@@ -103,34 +169,6 @@ def _ratio(band: Band | None) -> float | None:
     if band is None or band[0] == 0:
         return band and math.inf
     return _defined(band[1] / band[0])
-
-
-def _ends(name: str, band: Band | None, preset: Preset) -> Row:
-    return {
-        f"{name}_{end}_{unit}": band and convert(band[i], preset)
-        for unit, convert in (("deg", _degrees), ("hz", _hertz))
-        for i, end in enumerate(("low", "high"))
-    }
-
-
-def _band_list(name: str, bands: list[Band], preset: Preset) -> Row:
-    return {
-        f"{name}_{unit}": [[convert(end, preset) for end in band] for band in bands]
-        if known
-        else None
-        for unit, convert, known in (
-            ("deg", _degrees, preset.axis.has_degrees),
-            ("hz", _hertz, preset.axis.scale),
-        )
-    }
-
-
-def _degrees(beta: float, preset: Preset) -> float | None:
-    return _defined(preset.axis.degrees(beta))
-
-
-def _hertz(beta: float, preset: Preset) -> float | None:
-    return _defined(preset.axis.hertz(beta))
 
 
 def _defined(value: float) -> float | None:

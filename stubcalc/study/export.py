@@ -17,12 +17,10 @@ from stubcalc.study.sweep import Sweep
 DEFAULT_POINTS = 1001
 
 
-def as_touchstone(
-    preset: Preset, in_band: bool, points: int | None, version: str, form: str
-) -> str:
+def as_touchstone(preset: Preset, view: object, points: int | None, version: str, form: str) -> str:
     count = preset.definite_count("an export")
     axis_hz = preset.axis.scale or preset.known_f0("an export")
-    sweep = Sweep(preset, in_band)
+    sweep = Sweep(preset, view)
     if points is None and sweep.model.samples(sweep.band) is None:
         points = DEFAULT_POINTS
     blocks = list(sweep.frequencies(points, limits.POINTS))

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from stubcalc import rounding
+from stubcalc import words
 from stubcalc.board.checks import doubts, out_of_range
 from stubcalc.board.copper import Copper
 from stubcalc.board.layout import Board, Branch, Node, Piece, Track
 from stubcalc.core.elements import Ladder, Lumped
 from stubcalc.core.ideal import Ideal
-from stubcalc.core.types import CENTRE, Band, meets
+from stubcalc.core.types import CENTRE, Band
 from stubcalc.models.microstrip import Microstrip
 from stubcalc.preset import Preset
+from stubcalc.spec import all_met
 from stubcalc.study.analyze import Row
 from stubcalc.study.parts import part_row, whole_cascade
 
@@ -44,13 +45,10 @@ def artwork(preset: Preset) -> Artwork:
     pieces = board.lay_out(whole)
     for doubt in doubts(board, pieces, preset.axis.hertz(max((CENTRE, *(band or ()))))):
         preset.warn(doubt)
-    vswr = None
-    if band:
-        vswr = model.worst(band, preset.count).vswr
-        if preset.max_vswr and not meets(vswr, preset.max_vswr):
-            preset.warn(
-                f"etched, its VSWR is {rounding.up(vswr):g}, over the spec's {preset.max_vswr:g}",
-            )
+    findings, worst = model.spec.judge(model, preset.count), model.worst_in_band(preset.count)
+    if all_met(findings) is False:
+        preset.warn(f"etched, it fails {words.failures(findings, preset)}")
+    vswr = worst.vswr if worst else None
     rows = list(_rows(pieces, board.f0, ""))
     return Artwork(rows, Copper(board, pieces), board, vswr)
 

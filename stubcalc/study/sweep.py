@@ -13,7 +13,7 @@ from stubcalc import limits
 from stubcalc.core.types import CENTRE, Array, Band, Curves
 from stubcalc.errors import InputError, located, shown, suggest
 from stubcalc.formats import units
-from stubcalc.formats.loading import with_band
+from stubcalc.formats.spec import checked_bands
 from stubcalc.models.choose import model_of
 from stubcalc.preset import Preset
 
@@ -45,19 +45,21 @@ def sweep(
     It covers 0° to 180°, or `band` ("2:8GHz"), at 181 points unless told otherwise. A
     Touchstone file is swept at its own samples.
     """
-    if band is not None:
-        preset = with_band(preset, band)
-    blocks = list(Sweep(preset, band is not None).blocks(points, columns))
+    blocks = list(Sweep(preset, band).blocks(points, columns))
     return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
 
 class Sweep:
-    """A preset's curves over its band if `in_band`, and otherwise over all that is known."""
+    """A preset's curves over the range `view`, as written, or else over all that is known."""
 
-    def __init__(self, preset: Preset, in_band: bool) -> None:
+    def __init__(self, preset: Preset, view: object = None) -> None:
         self.preset, self.model = preset, model_of(preset)
+        self.band: Band = self.model.span
+        if view is not None:
+            with located("band"):
+                bands = checked_bands(view, preset.section, preset.axis)
+            self.band = bands[0][0], bands[-1][1]
         self.model.review()
-        self.band: Band = preset.band if in_band and preset.band else self.model.span
 
     def frequencies(self, points: int | None, most: int = limits.ROWS) -> Iterator[Array]:
         """β in blocks, both ends included."""

@@ -140,7 +140,7 @@ def test_every_command_takes_the_model(run):
         > run(f"analyze tee-short {FLAGS} --json").json[0]["cascade_loss_db"] + 0.2
     )
     assert run(f"cascade {flags} --json").json[0]["loss_db"] == row["cascade_loss_db"]
-    assert "Ideal VSWR" in run(f"analyze {flags}").out
+    assert "Ideal" in run(f"analyze {flags}").out
     run(f"export {flags} -o x.s2p --points 19")
     swept = run(f"sweep {flags} --points 19 --columns loss_db,ideal_loss_db --json").json
     assert [each["loss_db"] for each in swept] == approx(-skrf.Network("x.s2p").s_db[:, 1, 0])
@@ -155,7 +155,7 @@ def test_every_command_takes_the_model(run):
         ("combined-tee --set min_width=2mm", "stubs would touch: the gap is"),
         ("tee-short --f0 20GHz", "the via model is outside its range"),
         ("tee-short --f0 20GHz", "the T-junction model is outside its range"),
-        ("four-stub-chebyshev --f0 8GHz --max-vswr 1.35", "over the spec's 1.35"),
+        ("four-stub-chebyshev --f0 8GHz --max-vswr 1.35", "etched, it fails VSWR 1.35 over"),
         ("tee-short --set via_diameter=5mm", "the via is over twice as wide"),
         ("tee-short --set er=30", "the line model is outside its range"),
     ],

@@ -23,17 +23,18 @@ NAMES = {
         hidden_stopbands_deg hidden_stopbands_hz band_low_deg band_high_deg band_low_hz
         band_high_hz section_loss_db section_vswr cascade_loss_db cascade_vswr envelope_loss_db
         envelope_vswr max_vswr kp_at_limit safe_count meets_spec model bloch_loss_db resolution_hz
-        envelope_is_estimate z0_ohm f0_hz title within_noise""",
+        envelope_is_estimate z0_ohm f0_hz title within_noise rejection_db unmet cutoff_low_deg
+        cutoff_high_deg cutoff_low_hz cutoff_high_hz""",
     "sweep tee-short": """beta_deg frequency_hz a11 loss_db vswr return_loss_db envelope_loss_db
         envelope_vswr""",
     "cascade tee-short": """count loss_db vswr at_deg at_hz envelope_loss_db envelope_vswr
-        meets_spec band_low_deg band_high_deg band_low_hz band_high_hz within_noise""",
+        meets_spec band_low_deg band_high_deg band_low_hz band_high_hz within_noise rejection_db unmet""",
     "cascade loaded-line --elements": "element kind z_ohm length_deg capacitance_f inductance_h",
     "kp-table --max-vswr 2": "type rho1 rho2 loss_db vswr kp low_deg high_deg kp_at_limit",
     "presets": "name type title",
     "tolerance tee-short --z-tol 1% --trials 9": """trials yield yield_low yield_high vswr_median
-        vswr_p95 vswr_worst vswr_nominal max_vswr count errors seed""",
-    "tolerance tee-short --z-tol 1% --rank": "rank parameter vswr_low vswr_high",
+        vswr_p95 vswr_worst vswr_nominal max_vswr count errors seed yield_vswr yield_loss yield_reject""",
+    "tolerance tee-short --z-tol 1% --rank": "rank parameter vswr_low vswr_high margin_low_db margin_high_db",
     f"layout loaded-line {BOARD}": """element kind z_ohm length_deg capacitance_f inductance_h
         width_mm length_mm ideal_mm junction_mm loading_mm open_end_mm via_mm""",
 }
@@ -120,29 +121,32 @@ def test_band_lists_reach_as_far_as_the_band(run):
 @pytest.mark.parametrize(
     ("command", "status", "verdict"),
     [
-        ("tee-short", 0, "Meets VSWR 1.4 over 2.6–7.4 GHz for any number of sections."),
+        (
+            "tee-short",
+            0,
+            "Band-pass, 3 dB down at 2.06 GHz and 7.94 GHz. Meets VSWR 1.4 over 2.6–7.4 GHz with 4 sections.",
+        ),
         (
             "four-stub-chebyshev",
             0,
             "Hidden stop bands at 3.878–4.015 GHz and 5.985–6.122 GHz: safe up to 2 sections.",
         ),
-        (
-            "four-stub-chebyshev -n 4",
-            1,
-            "Hidden stop bands at 3.878–4.015 GHz and 5.985–6.122 GHz: safe up to 2 sections. Fails",
-        ),
+        ("four-stub-chebyshev --band 4.5:5.5GHz", 0, "Band-pass, 3 dB down at"),
         (
             "tee-short --max-vswr 1.1",
             1,
-            "Fails VSWR 1.1 over 2.6–7.4 GHz with 4 sections (it reaches 1.343); so does one",
+            "Band-pass, 3 dB down at 2.06 GHz and 7.94 GHz. Fails VSWR 1.1 over 2.6–7.4 GHz (it reaches 1.343 at ",
         ),
         (
             "tee-short -n any --max-vswr 1.3605",
             1,
-            "Fails VSWR 1.3605 over 2.6–7.4 GHz for some counts (it reaches 1.361); safe up to",
+            "Band-pass, 3 dB down at 2.061 GHz and 7.939 GHz. Fails VSWR 1.3605 over 2.6–7.4 GHz (it reaches 1.361 at 5 GHz) for some counts.",
         ),
-        ("-", 0, "VSWR stays within 1.361 over 46.2–133.8° for any number of sections."),
-        ("- --set rho1=50", 0, "The envelope has no peak at f0"),
+        (
+            "-",
+            0,
+            "Band-pass, 3 dB down at 26.45° and 153.6°. VSWR stays within 1.32 over 46.2–133.8°.",
+        ),
     ],
 )
 def test_the_verdict_comes_first(run, command, status, verdict):

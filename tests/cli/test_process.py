@@ -32,7 +32,7 @@ def without(modules, line):
     "command", ["analyze tee-short", "sweep tee-short", "cascade tee-short", "kp-table", "--help"]
 )
 def test_the_first_four_commands_need_no_heavy_library(command):
-    heavy = ["scipy", "matplotlib", "skrf", "ezdxf", "tomli_w"]
+    heavy = ["scipy", "matplotlib", "skrf", "ezdxf", "tomlkit"]
     assert without(heavy, command).returncode == 0
     assert without([*heavy, "rich"], f"{command} --csv").returncode == (
         2 if command == "--help" else 0

@@ -22,7 +22,7 @@ def test_it_beats_the_paper_and_closes_both_gaps(run):
     assert row["envelope_vswr"] <= 1.851
     assert oracles.vswr(section, np.linspace(70, 71, 200_001), 10**5).max() < 1.851
     assert "Bounds hit: rho3 (upper), rho4 (upper)" in ran.said
-    assert "Worst VSWR ∞ 1.850" in ran.said
+    assert "GHz ∞ 1.85" in ran.said
     assert run(PAPER) == ran
 
 
@@ -112,7 +112,7 @@ def test_a_floor_on_rejection_keeps_a_filter(run):
         == approx(20, abs=1e-3)
     )
     assert (
-        "no design with 90dB@1.25GHz was found"
+        "90 dB rejection at 1.25 GHz (only "
         in run(f"{command} --reject 90dB@1.25GHz", status=1).err
     )
 
@@ -123,8 +123,46 @@ def test_a_floor_on_each_side(run):
     )
     assert (oracles.loss_db(section, [18, 171], 4) >= [40, 30]).all()
     assert (
-        "not reached with 60dB@1GHz" in run("optimize tee-short --reject 60dB@1GHz", status=1).err
+        "60 dB rejection at 1 GHz (only "
+        in run("optimize tee-short --reject 60dB@1GHz", status=1).err
     )
+
+
+def test_the_whole_spec_is_held_and_written_with_the_comments(run):
+    ran = run("optimize tee-short --min-return-loss 14 --max-loss 0.2 --reject 25dB@0.5:1.3GHz")
+    assert oracles.loss_db(
+        oracles.section_of(ran.out), np.linspace(9, 23.4, 500), 4
+    ).min() == approx(25, abs=1e-3)
+    assert tomli.loads(ran.out)["spec"] == {
+        "band": "0.52:1.48f0",
+        "min_return_loss": 14,
+        "max_loss": 0.2,
+        "reject": ["25dB@0.5:1.3GHz"],
+    }
+    assert "# A shorted stub between" in ran.out
+    assert "# the two lines" in ran.out
+
+
+def test_margin_is_shared_among_the_parts(run):
+    section = oracles.section_of(
+        run("optimize tee-short --max-vswr 1.5 --reject 25dB@1.25GHz --goal margin").out
+    )
+    assert oracles.loss_db(section, 22.5, 4) > 26
+    assert oracles.vswr(section, np.linspace(46.8 * 0.995, 133.2 * 1.005, 2000), 4).max() < 1.4
+
+
+def test_several_bands_for_any_count(run):
+    ran = run("optimize four-stub-chebyshev -n any --band 58:75deg,105:122deg")
+    beta = np.concatenate([np.linspace(58, 75, 4000), np.linspace(105, 122, 4000)])
+    assert oracles.envelope_vswr(oracles.section_of(ran.out), beta).max() < 1.2
+
+
+def test_a_spec_of_rejection_alone(run):
+    text = 'f0 = "1 GHz"\n[section]\ntype = "ladder"\nmirror = true\nelements = [{ kind = "open", z = 50, length = 80 }]'
+    section = oracles.section_of(
+        run("optimize - --vary lengths --reject 25dB@0.99:1.01GHz", text).out
+    )
+    assert section.parts[0].body.length == approx(90, abs=0.01)
 
 
 def test_a_stand_in_for_a_line_keeps_its_phase(run):
@@ -150,7 +188,7 @@ def test_a_start_outside_the_default_bounds_is_not_made_worse(run):
 @pytest.mark.parametrize(
     ("flags", "status", "message"),
     [
-        ("-n any --max-vswr 1.01", 1, "VSWR 1.01 was not reached: the best found is"),
+        ("-n any --max-vswr 1.01", 1, "the best design found fails VSWR 1.01 over"),
         ("-n any --band 5:175deg", 1, "no values were found that clear this band"),
         ("--vary rho9", 2, "unknown name 'rho9'"),
         ("--vary lengths", 2, "its type may fix them"),

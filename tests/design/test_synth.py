@@ -67,7 +67,30 @@ def test_where_no_design_suits_every_count_it_is_for_the_count_given(run):
     assert oracles.vswr(oracles.section_of(ran.out), beta).max() == approx(1.1475, abs=1e-4)
     assert "this one is for 1 alone" in ran.err
     assert "the best VSWR over this band is 1.204" in run(command, status=1).err
-    assert "the best found is" in run(f"{command} -n 9", status=1).err
+    assert "the best design found fails" in run(f"{command} -n 9", status=1).err
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        "chebyshev --stubs 5 --ripple 0.1",
+        "tee-short -n 6 --min-return-loss 12",
+        "pi-short -n 5 --max-loss 0.3",
+    ],
+)
+def test_the_whole_spec_is_judged_and_written(run, design):
+    command = f"synth {design} --band 1.5:2.5GHz"
+    ran = run(f"{command} --reject 30dB@3:3.5GHz")
+    preset = tomli.loads(ran.out)
+    assert (
+        oracles.loss_db(
+            oracles.section_of(ran.out), np.linspace(135, 157.5, 200), preset["count"]
+        ).min()
+        >= 30
+    )
+    assert preset["spec"]["reject"] == ["30dB@3:3.5GHz"]
+    assert ran.err.startswith(("Band-pass, 3 dB down at", "Warning"))
+    assert "rejection at 2.6 GHz (only" in run(f"{command} --reject 90dB@2.6GHz", status=1).err
 
 
 def test_an_unreachable_request_says_what_can_be_reached(run):
@@ -179,7 +202,7 @@ def test_a_filter_uses_its_spare_freedom_to_meet_bounds(run):
         ("tee-short --max-vswr 1.5", 2, "either --band or --kp"),
         ("tee-short --kp 1 --max-vswr 1.5", 2, "--kp: must be above 1"),
         ("tee-short --kp 2 --max-vswr 1", 2, "--max-vswr: must be above 1"),
-        ("tee-short --band 0:2GHz --max-vswr 2", 2, "shorted stubs need a ratio"),
+        ("tee-short --band 0:2GHz --max-vswr 2", 2, "needs a ratio"),
         ("tee-short --kp 2 --max-vswr 2 --min-z 90 --max-z 30", 2, "lies above"),
         ("tee-short --band 4.999:5.001GHz --max-vswr 1.5", 1, "see --min-z"),
         ("line --z 50 --length 90 --rho1 100 --rho2 10 --max-z 40", 1, "--max-z must be above 50"),
@@ -190,7 +213,7 @@ def test_a_filter_uses_its_spare_freedom_to_meet_bounds(run):
         (
             "line --z 50 --length 90 --rho1 99 --rho2 50 --band 1:2GHz --max-vswr 1.01",
             1,
-            "the best found is",
+            "the best design found fails",
         ),
     ],
 )

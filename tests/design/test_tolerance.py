@@ -49,6 +49,18 @@ def test_with_no_error_every_trial_is_the_exact_worst_case(run, count):
     assert (row["vswr_median"], row["vswr_worst"]) == approx((exact, exact), rel=1e-4)
 
 
+def test_each_part_has_its_yield(run):
+    """An open stub of 45° and admittance y loses 1 + y²/4, and has the VSWR that goes with it."""
+    text = '[section]\ntype = "ladder"\nelements = [{ kind = "open", z = 50, length = 45 }]'
+    spec = f"--band 10:90deg --max-loss {10 * np.log10(1 + 0.25 / 0.95**2)} --reject {10 * np.log10(1.75)}dB@120:150deg"
+    (row,) = run(f"tolerance - {spec} --z-tol 10% --json", text).json
+    assert (row["yield_loss"], *row["yield_reject"], row["yield"]) == approx(
+        (0.75, 0.5, 0.25), abs=0.012
+    )
+    assert row["yield_vswr"] is None
+    assert "rejection over 120–150°" in run(f"tolerance - {spec} --z-tol 10%", text).said
+
+
 def test_it_is_seeded(run):
     first, again, other = (
         run(f"tolerance pi-short --z-tol 2% --trials 200 --seed {seed} --csv") for seed in (1, 1, 2)

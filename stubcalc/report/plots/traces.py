@@ -12,8 +12,6 @@ from stubcalc.core.elements import total_length
 from stubcalc.core.search import distinct
 from stubcalc.core.types import Array, Band
 from stubcalc.errors import InputError
-from stubcalc.formats.loading import with_band
-from stubcalc.models.choose import model_of
 from stubcalc.preset import Preset
 from stubcalc.study.analyze import DEFAULT_LIMIT
 from stubcalc.study.sweep import Sweep
@@ -38,7 +36,7 @@ class Trace:
         alone: bool,
     ) -> None:
         self.preset, self.points = preset, points
-        self.sweep = Sweep(with_band(preset, view) if view else preset, bool(view))
+        self.sweep = Sweep(preset, view)
         self.model = self.sweep.model
         wanted = counts or [*[1] * alone, preset.count or 1]
         self.counts = sorted({count for count in wanted if isinstance(count, int)})
@@ -63,7 +61,7 @@ class Trace:
 
     @cached_property
     def band(self) -> Band | None:
-        return model_of(self.preset).spec.band
+        return self.model.spec.band
 
     def curve(self, name: str, count: int | None = 1) -> Array:
         with self.preset.blamed():

@@ -1,0 +1,23 @@
+"""The options of a design command, as typed after it or passed from Python."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+from stubcalc.errors import InputError, suggest
+from stubcalc.formats.document import Table, stated
+
+
+class Options(Table):
+    """Read like a preset's table, with the same units. Its errors name the flag."""
+
+    def __init__(self, given: Mapping[str, object]) -> None:
+        super().__init__(stated(given))
+
+    def where(self, key: str) -> str:
+        return "--" + key.replace("_", "-")
+
+    def allow(self, keys: Collection[str]) -> None:
+        for key in self.values:
+            if key not in keys:
+                raise InputError(f"{key}: no such option here; {suggest(key, keys)}")

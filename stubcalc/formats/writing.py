@@ -1,0 +1,66 @@
+"""A preset's document as text again, with the comments of the text that it came from."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from stubcalc.errors import InputError
+from stubcalc.formats.document import TOP_KEYS, Document, parse
+
+
+def as_text(document: Document, original: str = "") -> str:
+    """The original with its changed values replaced, if that reads back as the document."""
+    import tomlkit
+
+    with suppress(tomlkit.exceptions.TOMLKitError, InputError):
+        if original:
+            edited = tomlkit.parse(original)
+            _update(edited, parse(original), document)
+            if parse(text := tomlkit.dumps(edited)) == document:
+                return text
+    plain = sorted(
+        (key for key in TOP_KEYS if key in document), key=lambda key: _is_table(document[key])
+    )
+    return tomlkit.dumps({key: _item(document[key]) for key in plain})
+
+
+def _update(node: Any, old: Any, new: Any) -> None:
+    """`node` is as written, and `old` is the same with its keys in their plain spelling."""
+    if isinstance(new, list):
+        written, keys = dict(enumerate(range(len(new)))), range(len(new))
+    else:
+        written, keys = dict(zip(old, list(node), strict=True)), new.keys()
+        for key in old.keys() - keys:
+            del node[written[key]]
+    for key in keys:
+        before = old[key] if key in written else None
+        if before == new[key]:
+            continue
+        if (_is_table(before) and _is_table(new[key])) or _are_alike_lists(before, new[key]):
+            _update(node[written[key]], before, new[key])
+        else:
+            node[written.get(key, key)] = _item(new[key])
+
+
+def _is_table(value: object) -> bool:
+    return isinstance(value, dict)
+
+
+def _are_alike_lists(one: object, other: object) -> bool:
+    return isinstance(one, list) and isinstance(other, list) and len(one) == len(other)
+
+
+def _item(value: Any) -> Any:
+    """A list of elements is written as one inline table to a line."""
+    import tomlkit
+
+    if _is_table(value):
+        return {key: _item(each) for key, each in value.items()}
+    if not (isinstance(value, list) and value and all(map(_is_table, value))):
+        return value.item() if hasattr(value, "item") else value  # a NumPy number
+    pairs = (
+        ", ".join(f"{k} = {tomlkit.item(_item(v)).as_string()}" for k, v in each.items())
+        for each in value
+    )
+    return tomlkit.array("[\n" + "".join(f"  {{ {each} }},\n" for each in pairs) + "]")

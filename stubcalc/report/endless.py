@@ -1,0 +1,96 @@
+"""What the cascade theorem says of a section: the bands and bounds of an endless cascade."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from stubcalc import words
+from stubcalc.core.types import Band
+from stubcalc.report.page import Grid, Page, Text
+from stubcalc.report.verdict import any_count, place_of
+from stubcalc.study.analyze import Analysis, Row
+
+_BAR = 72  # characters
+_MOST_BANDS = 24
+_MARKS = {"pass": "█", "stop": "░", "hidden stop": "!"}
+
+
+def endless_page(analysis: Analysis, row: Row) -> Page:
+    model, hidden = analysis.model, analysis.hidden_stopbands
+    stops = [(gap, "hidden stop" if gap in hidden else "stop") for gap in model.stopbands]
+    bands = sorted(stops + [(band, "pass") for band in model.passbands])
+    return [
+        Text("If sections like this one are cascaded without end", "bold underline"),
+        *([Text(summary)] if (summary := any_count(analysis)) else []),
+        Text(),
+        *_bar(analysis, bands),
+        Text(),
+        _bands(analysis, bands),
+        Text(),
+        Grid(["", ""], list(_figures(analysis, row)), labels=2),
+    ]
+
+
+def _bar(analysis: Analysis, bands: list[tuple[Band, str]]) -> Iterator[Text]:
+    """The bands at a glance. A gap shows however narrow it is."""
+    low, high, judged = bands[0][0][0], bands[-1][0][1], analysis.spec.bands
+    if high <= low:
+        return
+
+    def painted(ranges: list[tuple[Band, str]]) -> str:
+        cells = [" "] * _BAR
+        for band, mark in ranges:
+            first, after = (round((min(end, high) - low) / (high - low) * _BAR) for end in band)
+            first = min(max(first, 0), _BAR - 1)
+            cells[first : max(after, first + 1)] = mark * max(after - first, 1)
+        return "".join(cells).rstrip()
+
+    layers = [(band, mark) for kind, mark in _MARKS.items() for band, each in bands if each == kind]
+    yield Text(painted(layers), drawing=True)
+    if judged:
+        yield Text(painted([(band, "━") for band in judged]), "cyan", drawing=True)
+    left, middle, right = (
+        words.point(at, analysis.preset.axis) for at in (low, (low + high) / 2, high)
+    )
+    yield Text(f"{left:<16}{middle:^{_BAR - 32}}{right:>16}", drawing=True)
+    yield Text("█ pass   ░ stop   ! hidden stop" + "   ━ band" * bool(judged), "dim", drawing=True)
+
+
+def _bands(analysis: Analysis, bands: list[tuple[Band, str]]) -> Grid:
+    axis = analysis.preset.axis
+    axes = {"β": axis.has_degrees and axis._replace(scale=None), "Frequency": axis.scale and axis}
+    known = {name: each for name, each in axes.items() if each}
+    rows = []
+    for band, kind in bands[:_MOST_BANDS]:
+        low, high = place = place_of(analysis, band)
+        rows.append(
+            [kind, *("about " * (low == high) + words.band(place, a) for a in known.values())]
+        )
+    if len(bands) > _MOST_BANDS:
+        rows.append([f"{len(bands) - _MOST_BANDS} more: see --json", *[""] * len(known)])
+    return Grid(["Endless cascade", *known], rows, labels=1)
+
+
+def _figures(analysis: Analysis, row: Row) -> Iterator[list[str]]:
+    cases = {"envelope": "Any count, in band", "centre": "Any count, at f0"}
+    if row["count"] != 1:
+        cases = {"section": "One section, in band"} | cases
+    for case, label in cases.items():
+        if (vswr := row[f"{case}_vswr"]) is not None:
+            yield [
+                label,
+                f"VSWR {words.fixed(vswr, 4)}, loss {words.fixed(row[f'{case}_loss_db'], 4)} dB",
+            ]
+    if row["kp"] is None and row["centre_vswr"] is not None:
+        yield ["K_П", "none: the envelope has no peak at f0"]
+    elif row["kp"] is not None:
+        low, high = band = analysis.model.kp_band() or (math.nan, math.nan)
+        ends = "" if math.isnan(low + high) else f" ({words.band(band, analysis.preset.axis)})"
+        yield ["K_П", words.number(row["kp"]) + ends]
+    if row["kp_at_limit"] is not None:
+        yield [f"K_П at VSWR {row['max_vswr']:.5g}", words.number(row["kp_at_limit"])]
+    if (safe := row["safe_count"]) is not None:
+        yield ["Safe count", "any" if safe == math.inf else words.number(safe)]
+    if (attenuation := row["bloch_loss_db"]) is not None:
+        yield ["Bloch attenuation", f"up to {words.fixed(attenuation, 4)} dB a section, in band"]

@@ -1,0 +1,51 @@
+"""The readable forms of `tolerance`."""
+
+from __future__ import annotations
+
+from stubcalc import words
+from stubcalc.report.page import Grid, Page, Text
+from stubcalc.spec import LOSS, VSWR
+from stubcalc.study.analyze import Row
+from stubcalc.study.tolerance import Errors
+
+_MOST_RANKED = 12
+
+
+def yield_page(study: Errors, row: Row) -> Page:
+    spec, axis = study.model.spec, study.preset.axis
+    lead = (
+        f"Yield {row['yield']:.1%} (95% interval {row['yield_low']:.1%} to "
+        f"{row['yield_high']:.1%}) with {words.sections(row['count'])}."
+    )
+    method = (
+        f"{row['trials']:,} trials of {row['errors']} errors: "
+        f"impedances ±{study.z_tol * 100:g}%, lengths ±{study.length_tol * 100:g}%."
+    )
+    bands = words.listed([words.band(band, axis) for band in spec.bands])
+    limits = {part.kind: words.limit(part, spec) for part in spec.parts}
+    parts = [(f"{limits[k]} over {bands}", row[f"yield_{k}"]) for k in (VSWR, LOSS) if k in limits]
+    parts += zip((words.part(p, axis) for p in spec.reject), row["yield_reject"], strict=True)
+    shares = Grid(["Part of the spec", "Yield"], [[name, f"{y:.1%}"] for name, y in parts], 1)
+    page: list[Text | Grid] = [Text(lead, "bold"), Text(method), Text(), shares, Text()]
+    if spec.bands:
+        spread = [
+            words.fixed(row[f"vswr_{name}"]) for name in ("nominal", "median", "p95", "worst")
+        ]
+        headers = ["", "Nominal", "Median", "95th percentile", "Worst"]
+        page += [Grid(headers, [["VSWR", *spread]], 1), Text()]
+    return [*page, *ranking_page(study.ranking()[:_MOST_RANKED])]
+
+
+def ranking_page(ranking: list[Row]) -> Page:
+    columns = {
+        "vswr_low": ("VSWR\nwhen low", 3),
+        "vswr_high": ("VSWR\nwhen high", 3),
+        "margin_low_db": ("Margin, dB\nwhen low", 2),
+        "margin_high_db": ("Margin, dB\nwhen high", 2),
+    }
+    known = {name: each for name, each in columns.items() if ranking[0][name] is not None}
+    rows = [
+        [row["parameter"], *(words.fixed(row[name], places) for name, (_, places) in known.items())]
+        for row in ranking
+    ]
+    return [Grid(["Moved alone, worst first", *(each[0] for each in known.values())], rows, 1)]

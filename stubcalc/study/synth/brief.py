@@ -1,0 +1,113 @@
+"""What every synthesis is told, and how its result is written."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+from stubcalc.core import mismatch
+from stubcalc.core.elements import Ladder
+from stubcalc.core.types import CENTRE
+from stubcalc.design.bounds import Bounds, easy
+from stubcalc.errors import InputError, located, warn
+from stubcalc.formats import units
+from stubcalc.formats.document import SPEC_KEYS, Document, overridden
+from stubcalc.formats.options import Options
+from stubcalc.formats.spec import read_spec
+from stubcalc.preset import Axis
+from stubcalc.rounding import rounded
+from stubcalc.spec import Spec
+from stubcalc.study.design import Design, checked, read_back
+
+_LIMITS = ("max_vswr", "min_return_loss", "max_loss", "reject")
+_SHARED = ("z0", "f0", "min_z", "max_z", *_LIMITS)
+
+
+class Brief(Options):
+    """A synthesis may add to `values` what it works out for the spec, before it asks for that."""
+
+    def __init__(self, kind: str, given: Mapping[str, object]) -> None:
+        super().__init__(given)
+        self.kind = kind
+        self.z0 = self.ohms("z0") or 50.0
+        low, high = self.ohms("min_z"), self.ohms("max_z")
+        with located("--min-z and --max-z"):
+            self.bounds = Bounds(low or 0.0, high or math.inf)
+
+    def takes(self, *own: str) -> None:
+        self.allow((*own, *_SHARED))
+
+    def ohms(self, key: str) -> float | None:
+        return self.optional(key, units.positive, units.IMPEDANCE)
+
+    @cached_property
+    def f0(self) -> float | None:
+        """The middle of a band in hertz, unless it is given."""
+        return self.optional("f0", units.hertz) or self.optional("band", _middle)
+
+    @cached_property
+    def spec(self) -> Spec:
+        return read_spec(Options(self._spec_values), Ladder(()), Axis(self.f0, self.f0))
+
+    @property
+    def allowed_vswr(self) -> float | None:
+        """What the limits over the band come to, without dissipation."""
+        limits = [self.spec.max_vswr] if self.spec.max_vswr else []
+        if loss := self.spec.max_loss:
+            limits.append(float(mismatch.vswr(mismatch.from_loss(min(loss, 100.0)))))
+        return min(limits, default=None)
+
+    @property
+    def ordinary(self) -> Bounds:
+        """What an ordinary board gives. A low z0 means normalised values."""
+        return easy(50.0 if self.z0 >= 10 else self.z0)
+
+    def centred(self) -> tuple[float, float]:
+        """The band's low edge as β about its middle, and the length that is 90° there."""
+        if self.spec.band is None:
+            raise InputError("--band: is missing")
+        low, high = self.spec.band
+        if not 1 + 1e-5 <= high / (low or 1e-30) <= 1e4:
+            raise InputError("--band: needs a ratio of high to low from 1.00001 to 10,000")
+        return CENTRE * 2 * low / (low + high), quarter_wave((low + high) / 2)
+
+    def document(self, title: str, section: Document, count: int | None = 1) -> Document:
+        document: Document = {"title": title, "z0": self.z0, "count": count or "any"}
+        if self.f0:
+            scale, unit = (1e9, "GHz") if self.f0 >= 1e9 else (1e6, "MHz")
+            document["f0"] = f"{self.f0 / scale:.12g} {unit}"
+        _ = self.spec  # its errors are the user's, and name the flags
+        return overridden(document | {"section": section}, self._spec_values)
+
+    def finished(self, document: Document, *notes: str) -> Design:
+        """A checked design. With no bounds, warn of impedances that are hard to build."""
+        design = checked(read_back(document))._replace(notes=notes)
+        ohms = [each.z for each in design.preset.lines]
+        if self.bounds == Bounds() and not self.ordinary.hold(ohms):
+            warn(
+                f"impedances of {min(ohms):.4g} to {max(ohms):.4g} Ω are hard to build; an "
+                f"ordinary board gives about {self.ordinary} (see --min-z and --max-z)"
+            )
+        return design
+
+    @property
+    def _spec_values(self) -> Document:
+        return {key: self.values[key] for key in SPEC_KEYS if key in self}
+
+
+def quarter_wave(beta: float) -> float:
+    """The length at f0 that is 90° at β."""
+    return CENTRE if math.isclose(beta, CENTRE, rel_tol=1e-11) else rounded(CENTRE**2 / beta)
+
+
+def ladder(elements: Iterable[tuple[str, float, float]], *, mirror: bool = True) -> Document:
+    """A section's table, from each element's kind, impedance and length."""
+    listed = [{"kind": k, "z": rounded(z), "length": rounded(n)} for k, z, n in elements]
+    return {"type": "ladder", **({"mirror": True} if mirror else {}), "elements": listed}
+
+
+def _middle(bands: object) -> float | None:
+    ends = [end for band in units.bands(bands) for end in units.band_ends(band)]
+    hertz = [end.value for end in ends]
+    return rounded((min(hertz) + max(hertz)) / 2) or None if all(e.in_hertz for e in ends) else None

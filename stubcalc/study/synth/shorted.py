@@ -1,0 +1,62 @@
+"""The shorted-stub T and Π."""
+
+from __future__ import annotations
+
+from stubcalc.core.types import CENTRE
+from stubcalc.design import shorted
+from stubcalc.design.bounds import Bounds
+from stubcalc.errors import InputError, UnreachableError, warn
+from stubcalc.formats import units
+from stubcalc.formats.document import Document, overridden
+from stubcalc.models.choose import model_of
+from stubcalc.study.design import Design, read_back
+from stubcalc.study.synth.brief import Brief, ladder
+
+
+def section(brief: Brief) -> Design:
+    """One that meets the spec for any count or, failing that, for the count given."""
+    brief.takes("band", "kp", "count")
+    if ("band" in brief) == ("kp" in brief):
+        raise InputError("give either --band or --kp")
+    if "kp" in brief:
+        brief.values["band"] = brief.get("kp", _band_of_ratio)
+    count, limit = brief.optional("count", units.count), brief.allowed_vswr
+    if limit is None:
+        raise InputError("give --max-vswr, --min-return-loss or --max-loss")
+    low, quarter = brief.centred()
+
+    def document(rho1: float, rho2: float) -> Document:
+        table: Document = {"type": brief.kind, "rho1": rho1, "rho2": rho2}
+        if quarter != CENTRE:
+            half = [("line", rho1, quarter), ("short", rho2, quarter)]
+            table = ladder(half if brief.kind == "tee-short" else half[::-1])
+        return brief.document(f"{brief.kind} for VSWR {limit:g}", table, count)
+
+    try:
+        ohms = shorted.impedances(brief.kind, low, limit, brief.z0, brief.bounds)
+        return brief.finished(document(*ohms))
+    except UnreachableError:
+        if count is None:
+            raise
+    design = brief.finished(_for_count(document(*[brief.bounds.clip(brief.z0)] * 2), brief))
+    warn(f"no design was found that meets the spec for any count: this one is for {count:,} alone")
+    return design
+
+
+def _for_count(start: Document, brief: Brief) -> Document:
+    from stubcalc.design.optimize import Search, lowest_vswr
+    from stubcalc.design.variables import variables
+
+    model = model_of(read_back(start))
+    chosen = variables(model.design.section, ["impedances"])
+    within = Bounds(brief.bounds.clip(brief.z0 / 50), brief.bounds.clip(brief.z0 * 50))
+    search = Search(model, model.preset.count, lowest_vswr(model.spec), chosen, [within] * 2)
+    return overridden(start, search.factors(search.settled(lambda done: None)[1].values))
+
+
+def _band_of_ratio(value: object) -> str:
+    """The band, centred on f0, whose ends are in this ratio."""
+    if (kp := units.positive(value, units.NUMBER)) <= 1:
+        raise InputError(f"must be above 1, got {kp:g}")
+    low = 180 / (kp + 1)
+    return f"{low:.12g}:{180 - low:.12g}deg"
