@@ -13,7 +13,7 @@ RELEASED = {
     "loads": "text overrides model name",
     "analyze": "preset",
     "cascade": "preset counts",
-    "sweep": "preset points band columns",
+    "sweep": "preset points band columns at",
     "kp_table": "section_type rho1 rho2 z0 max_vswr",
 }
 

@@ -21,6 +21,7 @@ from stubcalc.preset import Preset
 
 Command: TypeAlias = Callable[..., Any]
 
+_ONE_COMMA = re.compile(r"(?!title)([\w.-]+=)?\s*(\d+),(\d+)\s*([^\d,:;]*)")
 _READING = ("model", "symmetric", "as_is", "thru")
 
 
@@ -38,7 +39,7 @@ class Value(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generi
         return result
 
     def explain(self, flag: str, text: str) -> None:
-        if match := re.fullmatch(r"(?!title)([\w.-]+=)?\s*(\d+),(\d+)\s*([^\d,:;]*)", text):
+        if match := _ONE_COMMA.fullmatch(text):
             warn(f"{flag} {text} is read as one value, {match[2]}.{match[3]}{match[4]}, not a list")
 
 
@@ -46,7 +47,8 @@ class Values(Value):
     """An option that takes a list, whose commas are not decimal."""
 
     def explain(self, flag: str, text: str) -> None:
-        pass
+        if self.name != "counts" and (match := _ONE_COMMA.fullmatch(text)):
+            warn(f"{flag} {text} is read as two values; for one, write {match[2]}.{match[3]}")
 
 
 def _names(text: str) -> list[str]:

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import click
 
-from stubcalc.cli.options import NAMES, POINTS, Loader, preset_argument, preset_options
+from stubcalc.cli.options import NAMES, POINTS, Loader, Values, preset_argument, preset_options
 from stubcalc.cli.output import Output, output_options
 from stubcalc.study.sweep import COLUMNS, DEFAULT_COLUMNS, DEFAULT_POINTS, Sweep
 
@@ -12,11 +12,17 @@ from stubcalc.study.sweep import COLUMNS, DEFAULT_COLUMNS, DEFAULT_POINTS, Sweep
 @click.option(
     "--points", type=POINTS, help=f"Frequencies, both ends included. [default: {DEFAULT_POINTS}]"
 )
+@click.option("--at", type=Values("f,f"), help="Only these frequencies, as in 1GHz,2.5GHz.")
 @click.option("--columns", type=NAMES, help=f"[default: {', '.join(DEFAULT_COLUMNS)}]")
 @preset_options()
 @output_options()
 def command(
-    source: str, points: int | None, columns: list[str] | None, load: Loader, out: Output
+    source: str,
+    points: int | None,
+    at: str | None,
+    columns: list[str] | None,
+    load: Loader,
+    out: Output,
 ) -> None:
     """The response, frequency by frequency.
 
@@ -31,5 +37,7 @@ def command(
     load, view = load.viewing()
     preset = load(source)
     with preset.blamed():
-        blocks = Sweep(preset, view).blocks(points, DEFAULT_COLUMNS if columns is None else columns)
+        blocks = Sweep(preset, view, at).blocks(
+            points, DEFAULT_COLUMNS if columns is None else columns
+        )
         out.blocks(blocks)

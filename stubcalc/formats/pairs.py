@@ -44,8 +44,6 @@ def value_list(text: str) -> Values:
             raise InputError(
                 f"must be above 0; with decimal commas write 0,6;0,7, got {shown(text)}"
             )
-        if split := re.fullmatch(r"(\d+),(\d+)", text.strip()):
-            warn(f"{text} is read as two values; for one, write {split[1]}.{split[2]}")
         values = np.array(
             [_impedance(item, True) for item in items if item.strip() or len(items) == 1]
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise, product
 
 from stubcalc import limits, words
@@ -56,19 +57,28 @@ def _rejections(value: object, section: Ladder | Measured, axis: Axis) -> tuple[
                 f"expected LOSS@FREQUENCY such as 20dB@1.5GHz or 30dB@3:3.5GHz, got {shown(entry)}"
             )
         least = units.positive(loss, units.DECIBELS)
-        parts.append(Part(REJECT, least, _range(where, section, axis, or_point=True)))
+        if units.is_range(where):
+            parts.append(Part(REJECT, least, _range(where, section, axis)))
+        else:
+            parts.append(Part(REJECT, least, (checked_point(where, "", section, axis),) * 2))
     return tuple(parts)
 
 
-def _range(
-    value: object, section: Ladder | Measured, axis: Axis, *, or_point: bool = False
+def checked_point(value: object, unit: str, section: Ladder | Measured, axis: Axis) -> float:
+    """A frequency as β. `unit` is for one that has none."""
+    point = units.frequency(value, unit)
+    return _reachable((point.beta(axis.scale),) * 2, [point], section, axis)[0]
+
+
+def _range(value: object, section: Ladder | Measured, axis: Axis) -> Band:
+    return _reachable(units.band(value, axis.scale), units.band_ends(value), section, axis)
+
+
+def _reachable(
+    band: Band, ends: Sequence[units.Frequency], section: Ladder | Measured, axis: Axis
 ) -> Band:
-    """Checked against how far the section can be followed."""
-    if or_point and not units.is_range(value):
-        ends = (units.frequency(value),) * 2
-        low = high = ends[0].beta(axis.scale)
-    else:
-        ends, (low, high) = units.band_ends(value), units.band(value, axis.scale)
+    """A range, checked against how far the section can be followed."""
+    low, high = band
     if isinstance(section, Ladder):
         refuse_long(section, high)
         return low, high

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -177,6 +178,19 @@ def entries(value: object) -> list[object]:
     if len(value) > limits.RANGES:
         raise InputError(f"lists more than the limit of {limits.RANGES}")
     return list(value)
+
+
+def items(value: object) -> list[object]:
+    """A list of numbers; or text parted by semicolons if it has any, and otherwise by commas."""
+    if isinstance(value, str):
+        return [item for item in value.split(";" if ";" in value else ",") if item.strip()]
+    return list(value) if isinstance(value, Iterable) else [value]
+
+
+def unit_of(value: object) -> str:
+    """The unit written after a number, if any."""
+    match = _VALUE.fullmatch(value.strip()) if isinstance(value, str) else None
+    return unicodedata.normalize("NFKC", match[2].strip()).casefold() if match else ""
 
 
 def bands(value: object) -> list[object]:

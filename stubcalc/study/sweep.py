@@ -9,11 +9,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from stubcalc import limits
+from stubcalc import limits, words
 from stubcalc.core.types import CENTRE, Array, Band, Curves
 from stubcalc.errors import InputError, located, shown, suggest
 from stubcalc.formats import units
-from stubcalc.formats.spec import checked_bands
+from stubcalc.formats.spec import checked_bands, checked_point
 from stubcalc.models.choose import model_of
 from stubcalc.preset import Preset
 
@@ -39,31 +39,61 @@ def sweep(
     points: int | None = None,
     band: str | None = None,
     columns: Sequence[str] = DEFAULT_COLUMNS,
+    at: str | Sequence[str | float] | None = None,
 ) -> Block:
     """The columns of `stubcalc sweep`, as arrays in which NaN means undefined.
 
-    It covers 0° to 180°, or `band` ("2:8GHz"), at 181 points unless told otherwise. A
-    Touchstone file is swept at its own samples.
+    It covers 0° to 180°, or `band` ("2:8GHz"), at 181 points unless told otherwise; or only
+    the frequencies `at` ("1GHz,2.5GHz"). A Touchstone file is swept at its own samples.
     """
-    blocks = list(Sweep(preset, band).blocks(points, columns))
+    blocks = list(Sweep(preset, band, at).blocks(points, columns))
     return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
 
 class Sweep:
     """A preset's curves over the range `view`, as written, or else over all that is known."""
 
-    def __init__(self, preset: Preset, view: object = None) -> None:
+    def __init__(self, preset: Preset, view: object = None, at: object = None) -> None:
         self.preset, self.model = preset, model_of(preset)
         self.band: Band = self.model.span
         if view is not None:
             with located("band"):
                 bands = checked_bands(view, preset.section, preset.axis)
             self.band = bands[0][0], bands[-1][1]
+        with located("--at"):
+            if at is not None and view is not None:
+                raise InputError("give either this or --band")
+            self.at = None if at is None else self._listed(at)
+        if self.at is not None:
+            self.band = self.at.min(), self.at.max()
         self.model.review()
+
+    def _listed(self, at: object) -> Array:
+        """Frequencies in the order given. A unit on the last serves those before it."""
+        items = units.items(at)
+        if not items:
+            raise InputError("names no frequency")
+        unit = units.unit_of(items[-1])
+        beta = [checked_point(item, unit, self.preset.section, self.preset.axis) for item in items]
+        if (own := self.model.samples(self.model.span)) is None:
+            return np.array(beta)
+        nearest = own[np.abs(own[:, None] - beta).argmin(axis=0)]
+        for wanted, found in zip(beta, nearest, strict=True):
+            if not math.isclose(wanted, found, rel_tol=1e-9):
+                raise InputError(
+                    f"the file has no sample at {words.point(wanted, self.preset.axis)}, and is "
+                    f"not interpolated; the nearest is at {self.preset.axis.hertz(found):.12g} Hz"
+                )
+        return nearest
 
     def frequencies(self, points: int | None, most: int = limits.ROWS) -> Iterator[Array]:
         """β in blocks, both ends included."""
         low, high = self.band
+        if self.at is not None:
+            if points is not None:
+                raise InputError("give either --at or --points")
+            yield self.at
+            return
         if (own := self.model.samples(self.band)) is not None:
             if points is not None:
                 raise InputError("--points: a Touchstone file is known only at its own samples")

@@ -112,6 +112,19 @@ def test_a_sweep_shows_everything_unless_told_and_analyze_judges_the_spec(run):
     assert (row["band_low_deg"], row["meets_spec"]) == (row["kp_low_deg"], None)
 
 
+@pytest.mark.parametrize("at", ["7GHz,1.25GHz", "7,1.25GHz", "7;1,25 GHz", "126deg,0.25f0"])
+def test_a_sweep_at_a_few_frequencies(run, at):
+    rows = run(f"sweep tee-short --at '{at}' --json").json
+    section = stubcalc.load("tee-short").section
+    assert [row["loss_db"] for row in rows] == approx(oracles.loss_db(section, [126, 22.5], 4))
+
+
+def test_a_file_is_swept_only_at_its_samples(run, refused):
+    run("export tee-short --band 1:9GHz --points 9 -o x.s2p")
+    assert run("sweep x.s2p --at 3GHz --json").json[0]["frequency_hz"] == 3e9
+    assert "the nearest is at 3000000000 Hz" in refused("sweep x.s2p --at 3.1GHz")
+
+
 def test_band_lists_reach_as_far_as_the_band(run):
     (row,) = run("analyze - --band 220:300deg --json", TEE).json
     edge = np.degrees(np.arccos(np.sqrt(2 / 3)))
