@@ -64,6 +64,7 @@ class Preset:
     model: str
     document: dict[str, Any]  # with every override
     text: str = ""  # as it was read, for its comments
+    view: Band | None = None  # a range that is to be shown, beside those of the spec
 
     def __repr__(self) -> str:
         return f"<Preset {self.name!r}>"
@@ -90,8 +91,8 @@ class Preset:
 
     @property
     def marks(self) -> list[float]:
-        """The ends of every range in the spec."""
-        return [end for band in self.spec.ranges for end in band]
+        """The ends of every range that is asked about."""
+        return [end for band in (*self.spec.ranges, self.view or ()) for end in band]
 
     @property
     def lines(self) -> list[Line]:

@@ -15,7 +15,7 @@ from stubcalc.cli.output import Output, file_option
 from stubcalc.formats import units
 from stubcalc.formats.document import choice
 
-KINDS = ("loss", "vswr", "a11", "p", "bloch", "phase-error", "smith", "schematic")
+KINDS = ("s-params", "loss", "vswr", "a11", "p", "bloch", "phase-error", "smith", "schematic")
 
 
 def _kinds(text: str) -> list[str]:
@@ -29,7 +29,7 @@ def _kinds(text: str) -> list[str]:
     "--kind",
     "kinds",
     type=Value("a,b", _kinds),
-    default="loss,vswr",
+    default="s-params,loss,vswr",
     show_default=True,
     help=f"Panels: {', '.join(KINDS)}.",
 )

@@ -66,7 +66,7 @@ class Microstrip(Sampled):
         return below, below + 2e-5
 
     def review(self) -> None:
-        """Up to the top of the band, or to f0."""
+        """Up to the highest frequency that is asked about, or to f0."""
         pieces = self.layouts[min(self.preset.count or 3, 3) - 1]
         for doubt in doubts(
             self.board, pieces, self.preset.axis.hertz(max((CENTRE, *self._marks)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -65,7 +66,8 @@ class Sweep:
                 raise InputError("give either this or --band")
             self.at = None if at is None else self._listed(at)
         if self.at is not None:
-            self.band = self.at.min(), self.at.max()
+            self.band = float(self.at.min()), float(self.at.max())
+        self.model = model_of(replace(preset, view=self.band))
         self.model.review()
 
     def _listed(self, at: object) -> Array:

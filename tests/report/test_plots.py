@@ -41,7 +41,7 @@ def test_formats_and_a_title_that_is_not_mathematics(run, kind, magic):
 
 
 def test_the_response_its_envelope_and_its_spec(drawn):
-    _, vswr = drawn("plot four-stub-chebyshev -n 1,4 -o x.png").axes
+    *_, vswr = drawn("plot four-stub-chebyshev -n 1,4 -o x.png").axes
     gigahertz, values = lines(vswr)["4 sections"].get_data()
     seen = values < 10
     assert values[seen] == approx(
@@ -50,6 +50,39 @@ def test_the_response_its_envelope_and_its_spec(drawn):
     assert list(lines(vswr)["spec"].get_ydata()) == [2, 2]
     assert [patch.get_label() for patch in vswr.patches].count("hidden stop band") == 2
     assert "envelope" in lines(vswr)
+
+
+def test_s_parameters_under_their_mask(drawn):
+    axes = drawn("plot tee-short --max-loss 1 --reject 70dB@0.2:0.5GHz -o x.png").axes[0]
+    section = stubcalc.load("tee-short").section
+    for label, which in (("4 sections", 1), ("S11, 4 sections", 0)):
+        gigahertz, decibels = lines(axes)[label].get_data()
+        seen = (decibels > -80) & (gigahertz % 10 > 0)
+        expected = oracles.scattering(oracles.abcd(section, gigahertz[seen] * 18, 4), 50)[which]
+        assert decibels[seen] == approx(20 * np.log10(abs(expected)), abs=1e-6)
+    mask = [np.ravel(line.get_data())[:3] for line in axes.lines if line.get_label() == "spec"]
+    assert np.array(mask) == approx(
+        np.array([[2.6, 7.4, -15.563], [2.6, 7.4, -1], [0.2, 0.5, -70]]), abs=1e-3
+    )
+    assert axes.get_ylim()[0] <= -80
+
+
+def test_the_smith_charts_marks_lie_on_the_locus(drawn):
+    (axes,) = drawn("plot tee-short --kind smith -o x.png").axes
+    marks = {text.get_text(): complex(*text.xy) for text in axes.texts if "GHz" in text.get_text()}
+    section = stubcalc.load("tee-short").section
+    assert {"2.6 GHz", "1 GHz"} <= marks.keys()
+    for label, s11 in marks.items():
+        assert s11 == approx(
+            oracles.scattering(oracles.abcd(section, float(label[:-4]) * 18, 4), 50)[0], abs=1e-9
+        )
+
+
+def test_only_the_whole_cascade_stands_for_a_line(run, drawn):
+    run("synth line --z 50 --length 180 --rho1 100 --rho2 50 -n 4 -o x.toml")
+    (axes,) = drawn("plot x.toml --kind phase-error -o x.png").axes
+    assert [label for label in lines(axes) if "section" in label] == ["4 sections"]
+    assert "lag" in axes.get_ylabel()
 
 
 def test_a_zoom_leaves_the_spec_where_it_is(drawn):
@@ -85,7 +118,7 @@ def test_an_overlay_of_ideal_etched_and_measured_cells(run, drawn):
     assert {"cell.s2p: 3 sections", "Pi section with shorted stubs: envelope"} <= lines(
         figure.axes[0]
     ).keys()
-    assert "4 sections, ideal" in lines(drawn(f"plot tee-short {BOARD} -o x.png").axes[0])
+    assert "4 sections, ideal" in lines(drawn(f"plot tee-short {BOARD} -o x.png").axes[1])
 
 
 def test_the_schematic_names_every_part(drawn):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import cycle
 from typing import Any, TypeAlias
@@ -14,10 +15,12 @@ from stubcalc.core.types import CENTRE, Array
 from stubcalc.errors import InputError
 from stubcalc.report.plots.canvas import COLOURS
 from stubcalc.report.plots.traces import Trace
+from stubcalc.spec import LOSS, VSWR, return_loss_db
 
 Style: TypeAlias = dict[str, Any]
 
 _LABELS = {
+    "s-params": "S21 and S11, dB",
     "loss": "Loss, dB",
     "vswr": "VSWR",
     "a11": "a11",
@@ -25,7 +28,7 @@ _LABELS = {
     "bloch_z_ohm": "Bloch impedance, Ω",
     "bloch_phase_deg": "Bloch phase, °",
     "bloch_loss_db": "Bloch attenuation, dB",
-    "phase-error": "Phase ahead of a plain line, °",
+    "phase-error": "Phase lag beyond a plain line, °",
 }
 
 
@@ -61,14 +64,16 @@ class Panels:
         return self._style(trace, "spec", self._own(trace, "#b00020"), "-") | {"linewidth": 2}
 
     def draw(self, axes: Axes, kind: str, top: float | None) -> None:
-        if kind in ("loss", "vswr"):
+        if kind == "s-params":
+            self._scattering(axes)
+        elif kind in ("loss", "vswr"):
             self._mismatch(axes, "loss_db" if kind == "loss" else kind, top)
         elif kind == "phase-error":
             self._phase_error(axes)
         else:
             self._one_section(axes, kind)
-        for trace in self.traces:
-            self._shade(axes, trace)
+        for trace in self.traces if kind != "s-params" else ():
+            self._shade(axes, trace, alone=kind in ("loss", "vswr") and trace.counts == [1])
         ends = np.concatenate([self.x(trace, trace.sweep.band) for trace in self.traces])
         if ends.max() > ends.min():
             axes.set_xlim(ends.min(), ends.max())
@@ -98,6 +103,37 @@ class Panels:
         marker = "." if len(values) < 30 else None  # a few samples are not a curve
         axes.plot(self.x(trace, trace.beta), values, marker=marker, **style)
 
+    def _scattering(self, axes: Axes) -> None:
+        """S11 is drawn for each preset's longest cascade. The mask is where a curve may not go."""
+        asked = [part.limit for trace in self.traces for part in trace.model.spec.reject]
+        bottom = -min(10 * math.ceil(max([50.0, *asked]) / 10) + 10, 300)
+        for trace, count, style in self.cascades():
+            self._line(axes, trace, np.maximum(-trace.curve("loss_db", count), 2 * bottom), **style)
+        for trace in self.traces:
+            longest = max(trace.counts, default=None)
+            if longest is None:
+                style = self._style(trace, "envelope", self._own(trace, "black"), "--")
+                self._line(
+                    axes, trace, np.maximum(-trace.curve("loss_db", None), 2 * bottom), **style
+                )
+            label = f"S11, {words.sections(longest)}"
+            style = self._style(trace, label, self._own(trace, "#555555"), "-.") | {
+                "linewidth": 0.9
+            }
+            self._line(
+                axes,
+                trace,
+                np.maximum(-trace.curve("return_loss_db", longest), 2 * bottom),
+                **style,
+            )
+            for kind, limit, band in trace.model.spec.parts:
+                level = -(return_loss_db(limit) if kind == VSWR else limit)
+                depth = 0.04 * bottom * (1 if kind == LOSS else -1)
+                ends, style = self.x(trace, band), self.spec_style(trace)
+                axes.plot(ends, [level] * 2, marker="v" if band[0] == band[1] else None, **style)
+                axes.fill_between(ends, level, level + depth, color=style["color"], alpha=0.2, lw=0)
+        axes.set_ylim(bottom, max(axes.dataLim.y1, 0) - 0.04 * bottom)
+
     def _mismatch(self, axes: Axes, name: str, top: float | None) -> None:
         """The axis shows the pass band; a curve leaves through the top on its way to a pole."""
         floor = float(name == "vswr")
@@ -107,7 +143,7 @@ class Panels:
         peaks = [trace.in_band(values).max(initial=floor) for trace, values, _ in curves]
         for trace in self.traces:
             bound = trace.curve(f"envelope_{name}")
-            if np.isfinite(bound).any():
+            if np.isfinite(bound).any() and (trace.model.spec.bands or trace.counts != [1]):
                 label = "envelope" if trace.model.passive else "envelope (estimate)"
                 curves.append(
                     (trace, bound, self._style(trace, label, self._own(trace, "black"), "--"))
@@ -117,10 +153,13 @@ class Panels:
                 label = f"{words.sections(trace.counts[-1])}, ideal"
                 style = self._style(trace, label, self.colours[trace][-1], ":")
                 curves.append((trace, trace.curve(f"ideal_{name}", trace.counts[-1]), style))
-            if name == "vswr" and (limit := trace.preset.max_vswr) and trace.band:
-                ends = self.x(trace, trace.band)
-                axes.plot(ends, [limit] * 2, marker="|", markersize=9, **self.spec_style(trace))
-                peaks.append(limit)
+            for kind, limit, band in trace.model.spec.parts:
+                if kind == (VSWR if floor else LOSS):
+                    ends = self.x(trace, band)
+                    axes.plot(ends, [limit] * 2, marker="|", markersize=9, **self.spec_style(trace))
+                    peaks.append(limit)
+            if not trace.model.spec.bands:  # no ripple to show: show the skirts
+                peaks.append(3.5 if floor else 25.0)
         top = top or floor + min(
             max(1.6 * (max(peaks, default=floor) - floor), 0.05), 9.0 if floor else 60.0
         )
@@ -159,18 +198,20 @@ class Panels:
             )
             axes.set_ylim(0, 2.2 * max(*typical, self.traces[0].preset.z0))
 
-    def _shade(self, axes: Axes, trace: Trace) -> None:
+    def _shade(self, axes: Axes, trace: Trace, *, alone: bool) -> None:
         """An outline of fixed width keeps a hairline gap visible at any scale.
 
         In an overlay a plain stop band is a strip along the top, so that it covers nothing.
+        Beside one section `alone` it would mislead, and only a hidden one in band is shown.
         """
         low, high = trace.sweep.band
         strip = 1 - 0.035 * (self.traces.index(trace) + np.array([1, 0]))
         for gap in trace.model.stopbands:
-            if gap[1] < low or gap[0] > high:
+            in_band = any(gap[1] > a and gap[0] < b for a, b in trace.model.spec.bands)
+            if gap[1] < low or gap[0] > high or (alone and not (in_band and gap in trace.hidden)):
                 continue
             narrow = gap[1] - gap[0] < 0.004 * (high - low)
-            style: Style = {"label": "stop band", "color": "#777777", "alpha": 0.16}
+            style: Style = {"label": "stop band in cascade", "color": "#777777", "alpha": 0.16}
             if gap in trace.hidden:
                 style = {"label": "hidden stop band", "color": "#e8453c", "alpha": 0.3}
             elif self.overlaid:

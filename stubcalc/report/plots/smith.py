@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
+from stubcalc import words
 from stubcalc.report.plots.panels import Panels
+from stubcalc.report.plots.traces import Trace
 
 _GRID = (0.2, 0.5, 1.0, 2.0, 5.0)
 
 
 def draw_smith(axes: Axes, panels: Panels) -> None:
-    """Each locus is bold inside the band, and starts there at a dot."""
+    """Each locus is bold inside the band, and each preset's longest has frequency marks."""
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 361))
     line = np.tan(np.linspace(-np.pi / 2, np.pi / 2, 721))
     for value in _GRID:
@@ -45,18 +48,40 @@ def draw_smith(axes: Axes, panels: Panels) -> None:
         s11 = trace.curve("s11_re", count) + 1j * trace.curve("s11_im", count)
         axes.plot(s11.real, s11.imag, color=style["color"], linewidth=0.7, alpha=0.45)
         inside = trace.in_band(s11) if trace.preset.band else s11
-        axes.plot(
-            inside.real,
-            inside.imag,
-            marker="o",
-            markevery=[0] if len(inside) else None,
-            markersize=4,
-            **style,
-        )
+        axes.plot(inside.real, inside.imag, **style)
     for trace in panels.traces:
+        _mark_frequencies(axes, trace)
         if limit := trace.preset.max_vswr:
             spec = circle * (limit - 1) / (limit + 1)
             axes.plot(spec.real, spec.imag, alpha=0.6, **panels.spec_style(trace))
     axes.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15), aspect="equal")
-    axes.set_title("S11: bold in band, from the dot at its low end", fontsize=9)
+    axes.set_title("S11: bold in band", fontsize=9)
     axes.set_axis_off()
+
+
+def _mark_frequencies(axes: Axes, trace: Trace) -> None:
+    """The band's ends and middle, then round frequencies, as far as there is room for labels."""
+    axis, (low, high), count = trace.preset.axis, trace.sweep.band, trace.counts[-1]
+    scale = axis.hertz(1.0) if axis.scale else 1.0
+    wanted = [at for a, b in trace.preset.spec.bands for at in (a, b, (a + b) / 2)]
+    wanted += list(np.divide(MaxNLocator(12).tick_values(low * scale, high * scale), scale))
+    beta = np.array([at for at in wanted if low <= at <= high])
+    if trace.model.samples(trace.sweep.band) is not None:
+        beta = trace.beta[np.abs(trace.beta[:, None] - beta).argmin(axis=0)]
+    placed: list[complex] = []
+    for at, s11 in zip(beta, trace.model.curves(beta, count)["s11"](), strict=True):
+        # A label stands outside a tight locus, and inside one on the rim.
+        way = (s11 / abs(s11) if abs(s11) > 1e-3 else 1j) * (1 if abs(s11) < 0.7 else -1)
+        spot = s11 + 0.17 * way
+        if all(abs((spot - p).real) > 0.24 or abs((spot - p).imag) > 0.07 for p in placed):
+            placed.append(spot)
+            axes.plot(s11.real, s11.imag, "o", color="black", markersize=3)
+            axes.annotate(
+                words.point(at, axis),
+                (s11.real, s11.imag),
+                (spot.real, spot.imag),
+                ha="center",
+                va="center",
+                fontsize=7.5,
+                arrowprops={"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0},
+            )

@@ -23,7 +23,8 @@ _FEWEST_POINTS, _MOST_POINTS = 1801, 60_001
 class Trace:
     """Covers the band `view`, or all that is known.
 
-    By default one section and the preset's count are drawn; overlaid, only that count.
+    By default one section and the preset's count are drawn; overlaid, only that count. So too
+    for a cascade that stands for a line, as one section of it does not.
     """
 
     def __init__(
@@ -38,7 +39,7 @@ class Trace:
         self.preset, self.points = preset, points
         self.sweep = Sweep(preset, view)
         self.model = self.sweep.model
-        wanted = counts or [*[1] * alone, preset.count or 1]
+        wanted = counts or [*[1] * (alone and not preset.line_length), preset.count or 1]
         self.counts = sorted({count for count in wanted if isinstance(count, int)})
         if len(self.counts) > MOST_CURVES:
             raise InputError(f"--count: at most {MOST_CURVES} cascades fit in one plot")
@@ -58,10 +59,6 @@ class Trace:
     @cached_property
     def hidden(self) -> list[Band]:
         return self.model.hidden_stopbands(self.preset.max_vswr or DEFAULT_LIMIT)
-
-    @cached_property
-    def band(self) -> Band | None:
-        return self.model.spec.band
 
     def curve(self, name: str, count: int | None = 1) -> Array:
         with self.preset.blamed():
@@ -85,7 +82,7 @@ class Trace:
     def in_band(self, values: Array) -> Array:
         """The finite values inside the band, or failing that well inside the pass bands."""
         middles = [(0.85 * a + 0.15 * b, 0.15 * a + 0.85 * b) for a, b in self.model.passbands]
-        bands = [self.preset.band] if self.preset.band else middles + self.hidden
+        bands = self.preset.spec.bands or middles + self.hidden
         inside = np.zeros(len(values), dtype=bool)
         for low, high in bands:
             inside |= (self.beta >= low) & (self.beta <= high)
