@@ -48,7 +48,7 @@ class Circuit:
     def _line(self, width: float, length: Any) -> TwoPort:
         strip = self._strip(width)
         step = (strip.z - self.board.z0) / (strip.z + self.board.z0)
-        delay = (strip.alpha + 1j * strip.wavenumber) * length
+        delay = strip.gamma * length
         there_and_back = np.exp(-2 * delay)
         echo = 1 - step * step * there_and_back
         reflection = step * (1 - there_and_back) / echo

@@ -11,10 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stubcalc.board.strip import ETA0, Strip
+from stubcalc.board.strip import ETA0, MU0, Strip
 from stubcalc.board.substrate import Substrate
 
-MU0 = 4e-7 * math.pi
 LOWEST_COUPLING = 0.05  # of T², which the formula takes through zero near the cut-off
 
 

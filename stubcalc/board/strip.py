@@ -2,14 +2,14 @@
 
 Hammerstad and Jensen's static formulas (0.2 % for 0.01 ≤ W/h ≤ 100, εr < 128) with Kirschning
 and Jansen's dispersion (0.6 % for 0.1 ≤ W/h ≤ 100, εr ≤ 20, h/λ0 ≤ 0.13). εr and tan δ do not
-vary with frequency.
+vary with frequency. The width, εr and the height may each be a column of many trials.
 """
 
 from __future__ import annotations
 
 import math
 import warnings
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,75 +21,84 @@ from stubcalc.errors import InputError, require
 
 C0 = 299_792_458.0
 ETA0 = 376.730313412
+MU0 = 4e-7 * math.pi
 NARROWEST, WIDEST = 0.01, 100.0  # W/h
 
 
 class Strip(NamedTuple):
     """A line's properties at one frequency, or over an array of them."""
 
-    width: float
+    width: Any
     hertz: Any
     z: Any  # ohms
     er_eff: Any
-    alpha: Any  # nepers per metre
+    wavenumber: Any  # radians per metre
+    conductor_loss: Any  # nepers per metre
+    dielectric_loss: Any
+    plate: Any  # the width of parallel plates with the same inductance
 
     @property
-    def wavenumber(self) -> Any:
-        """Radians per metre."""
-        return math.tau * self.hertz * np.sqrt(self.er_eff) / C0
+    def gamma(self) -> Any:
+        return self.conductor_loss + self.dielectric_loss + 1j * self.wavenumber
 
 
-def strip_over(substrate: Substrate, width: float, hertz: Array) -> Strip:
+@cache
+def _formulas() -> Any:
+    """scikit-rf's line, for its methods alone: they take arrays that its constructor does not."""
     skrf = require("skrf", "rf", "the microstrip model")
+    return skrf.media.MLine(skrf.Frequency(1, 1, 1, "GHz"), diel="frequencyinvariant")
+
+
+def static(er: Any, ratio: Any, thickness: float = 0.0) -> tuple[Any, Any, Any]:
+    """Z, the effective εr and the effective W/h at 0 Hz. The thickness is in heights too."""
+    return _formulas().analyse_quasi_static(er, ratio, 1.0, thickness, "hammerstadjensen")
+
+
+def strip_over(substrate: Substrate, width: Any, hertz: Array) -> Strip:
+    er, h = np.maximum(substrate.er, 1.001), substrate.height  # the loss divides by εr − 1
     with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # of copper thin beside its skin depth, always so near 0 Hz
-        line = skrf.media.MLine(
-            skrf.Frequency.from_f(hertz, unit="Hz"),
-            w=width,
-            h=substrate.height,
-            t=substrate.thickness or None,
-            ep_r=max(
-                substrate.er, 1.001 if substrate.tan_delta else 1 + 1e-9
-            ),  # it divides by εr − 1
-            tand=substrate.tan_delta,
-            rho=substrate.resistivity or 1e-30,
-            rough=substrate.roughness,
-            model="hammerstadjensen",
-            disp="kirschningjansen",
-            diel="frequencyinvariant",
+        warnings.simplefilter("ignore")
+        z, er_eff, ratio = static(er, width / h, substrate.thickness / float(np.mean(h)))
+        plate = ETA0 * h / (z * np.sqrt(er_eff))
+        z, er_eff = _formulas().analyse_dispersion(
+            z, er_eff, er, ratio * h, None, h, None, hertz, "kirschningjansen"
         )
-        strip = Strip(
-            width, hertz, line.z0_characteristic.real, line.ep_reff_f.real, line.gamma.real
+        # The copper is taken as thick beside its skin depth, whatever its thickness.
+        copper = substrate.resistivity or 1e-30, 1.0, z, z, hertz, width, math.inf
+        losses = _formulas().analyse_loss(
+            er, er_eff, substrate.tan_delta, *copper, substrate.roughness
         )
-    if not np.isfinite(strip.z + strip.er_eff + strip.alpha).all():
+    if not np.isfinite(z + losses[0] + losses[1]).all():
         raise InputError(
-            f"the microstrip model breaks down for a {width * 1e3:.4g} mm track on this substrate "
-            f"by {hertz.max() / 1e9:.4g} GHz"
+            f"the microstrip model breaks down for a {np.max(width) * 1e3:.4g} mm track on this "
+            f"substrate by {hertz.max() / 1e9:.4g} GHz"
         )
-    return strip
+    wavenumber = hertz * np.sqrt(er_eff) * (math.tau / C0)
+    return Strip(width, hertz, z, er_eff, wavenumber, losses[0], losses[1], plate)
 
 
 @lru_cache(maxsize=4096)
 def strip_at(substrate: Substrate, width: float, hertz: float) -> Strip:
-    _, _, z, er_eff, alpha = strip_over(substrate, width, np.array([hertz]))
-    return Strip(width, hertz, float(z[0]), float(er_eff[0]), float(alpha[0]))
+    _, _, *values = strip_over(substrate, width, np.array([hertz]))
+    return Strip(width, hertz, *(float(np.ravel(each)[0]) for each in values))
 
 
 @lru_cache(maxsize=4096)
 def width_for(substrate: Substrate, z: float, hertz: float) -> float:
     """The width that has the impedance `z` at a frequency."""
-    from scipy.optimize import brentq
-
-    def impedance(log_ratio: float) -> float:
-        return strip_at(substrate, substrate.height * math.exp(log_ratio), hertz).z
-
-    narrow, wide = math.log(NARROWEST), math.log(WIDEST)
-    if not impedance(wide) <= z <= impedance(narrow):
+    ends = substrate.height * np.array([NARROWEST, WIDEST])
+    highest, lowest = strip_over(substrate, ends, np.array([hertz])).z
+    if not lowest <= z <= highest:
         raise InputError(
-            f"{z:.5g} Ω cannot be etched on this substrate, which gives {impedance(wide):.4g} to "
-            f"{impedance(narrow):.4g} Ω (tracks {WIDEST:g} to {NARROWEST:g} times its height)"
+            f"{z:.5g} Ω cannot be etched on this substrate, which gives {lowest:.4g} to "
+            f"{highest:.4g} Ω (tracks {WIDEST:g} to {NARROWEST:g} times its height)"
         )
-    return substrate.height * math.exp(brentq(lambda u: impedance(u) - z, narrow, wide, xtol=1e-13))
+    for _ in range(4):
+        widths = np.geomspace(ends[0], ends[1], 129)
+        ohms = strip_over(substrate, widths, np.array([hertz])).z
+        after = min(max(int(np.searchsorted(-ohms, -z)), 1), 128)
+        ends = widths[after - 1 : after + 1]
+    return float(np.interp(-z, -ohms, widths))
 
 
 def drawn_line(substrate: Substrate, f0: float, width: float, run: float) -> DrawnLine:

@@ -183,6 +183,15 @@ def test_a_low_pass_is_not_failed_at_zero_hertz(run):
     assert run(f"analyze tee-open {FLAGS} --model microstrip -n any --json").json[0]["meets_spec"]
 
 
+def test_copper_of_no_thickness_still_has_resistance():
+    presets = (
+        stubcalc.load("tee-short", BOARD | {"tan_delta": 0, "thickness": t}, model="microstrip")
+        for t in ("0um", "18um")
+    )
+    thin, usual = (stubcalc.sweep(preset, at="3GHz")["loss_db"] for preset in presets)
+    assert thin == approx(usual, rel=0.05)
+
+
 def test_air_with_a_loss_tangent():
     losses = [
         stubcalc.analyze(stubcalc.load("tee-short", BOARD | {"er": er}, model="microstrip"))[
