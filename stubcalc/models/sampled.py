@@ -62,28 +62,29 @@ class Sampled(Model):
         return float(attenuation.max()), float(steps.max()) if len(steps) else math.nan
 
     def centre(self) -> Worst | None:
-        return self._highest(self._centre, self._bound[self._centre]) if self.centred else None
+        if not self.centred:
+            return None
+        index = np.array([self._central_peak() or np.abs(self.beta - CENTRE).argmin()])
+        return self._highest(index, self._bound[index])
 
     def kp_band(self, max_vswr: float | None = None) -> Band | None:
         if not self.centred:
             return None
-        limit = (max_vswr - 1) / (max_vswr + 1) if max_vswr else self._central_peak()
+        peak = self._central_peak()
+        limit = (max_vswr - 1) / (max_vswr + 1) if max_vswr else peak and self._bound[peak]
         for low, high in runs(self.beta, limit * (1 + 1e-9) - self._bound):
             if low <= CENTRE <= high:
                 unknown_below, unknown_above = 0 < low == self.beta[0], high == self.beta[-1]
                 return math.nan if unknown_below else low, math.nan if unknown_above else high
         return None
 
-    @property
-    def _centre(self) -> Array:
-        return np.array([np.abs(self.beta - CENTRE).argmin()])
-
-    def _central_peak(self) -> float:
-        """The bound's peak near f0, off which loss and noise move it; 0 if there is none."""
+    def _central_peak(self) -> int:
+        """The sample of the bound's peak near f0, off which loss and noise move it; or 0."""
         width = next((high - low for low, high in self.passbands if low <= CENTRE <= high), 0.0)
-        near = self._bound[np.abs(self.beta - CENTRE) <= _NEAR_CENTRE * width]
-        peak = float(near.max(initial=0.0))
-        return peak if len(near) and max(near[0], near[-1]) < peak < 1 else 0.0
+        index = (np.abs(self.beta - CENTRE) <= _NEAR_CENTRE * width).nonzero()[0]
+        near = self._bound[index]
+        peaked = len(near) and max(near[0], near[-1]) < near.max() < 1
+        return int(index[near.argmax()]) if peaked else 0
 
     def inside(self, band: Band) -> Array:
         """The indices of the samples in a band."""
@@ -99,7 +100,7 @@ class Sampled(Model):
     def worst(self, band: Band, count: int | None) -> Worst:
         index = self.inside(band)
         if count is None:
-            return self._highest(index, self._tightened(index))
+            return self._highest(index, self._bound[index])
         vswr, at = self._extreme("vswr", index, count, 1)
         loss, loss_at = self._extreme("loss_db", index, count, 1)
         return Worst(loss, vswr, at, loss_at)
@@ -126,26 +127,6 @@ class Sampled(Model):
         loss, at = loss_bound(self.chain.at(index), bound), self.beta[index]
         places = (float(at[each.argmax()]) for each in (bound, loss))
         return Worst(float(loss.max()), float(vswr_of(bound).max()), *places)
-
-    def _tightened(self, index: Array) -> Array:
-        """The bound, lowered where it is highest by trying the first counts one by one.
-
-        It is loose for the first few cells, in a stop band most of all, and closes in on what
-        an endless cascade reflects as they are taken off.
-        """
-        chain, bound = self.chain.at(index), self._bound[index]
-        reached = np.max([np.abs(each.s11) for each in (*chain.short, chain.cascade(1))], axis=0)
-        cells = work = 1
-        while work < 16 * _BLOCK:
-            loose = ((bound > reached.max() * (1 + 1e-12)) & ~chain.transparent).nonzero()[0]
-            if not len(loose):
-                break
-            part, tried = chain.at(loose), _next_counts(cells, len(loose))
-            found = np.nan_to_num(part.reflections(tried[:, None]), nan=1.0).max(axis=0)
-            reached[loose] = np.maximum(reached[loose], np.minimum(found, 1.0))
-            cells, work = cells + len(tried), work + len(tried) * len(loose)
-            bound[loose] = np.maximum(reached[loose], part.reflection_bound(cells))
-        return bound
 
     def safe_count(self, band: Band, max_vswr: float) -> float:
         limit = (max_vswr - 1) / (max_vswr + 1) * (1 + 1e-10)

@@ -10,6 +10,8 @@ import numpy as np
 from stubcalc.core.trig import nearest_turn
 from stubcalc.core.types import Array
 
+_MOST_TRIED = 500  # counts, to tighten a bound with
+
 
 class TwoPort(NamedTuple):
     """The transmissions are complex logarithms: they never underflow, and keep whole turns."""
@@ -178,10 +180,25 @@ class Chain:
         return np.abs((a + b * w) / (c + d * w))
 
     def bound(self) -> Array:
-        """An upper bound on |S11| for every count."""
-        return np.max(
-            [self.reflection_bound(1), *(np.abs(each.s11) for each in self.short)], axis=0
-        )
+        """An upper bound on |S11| for every count.
+
+        The disc is loose for the first few cells, in a stop band most of all, and closes in on
+        what an endless cascade reflects as they are taken off. So those are tried one by one,
+        until the disc of the rest is no larger.
+        """
+        reached = np.max([np.abs(each.s11) for each in (*self.short, self.cascade(1))], axis=0)
+        bound, cells = np.maximum(self.reflection_bound(1), reached), 1
+        fading = (self.bloch[2].real > 1e-7) & ~self.transparent
+        while cells < _MOST_TRIED:
+            loose = (fading & (bound > reached * (1 + 1e-11))).nonzero()[0]
+            if not len(loose):
+                break
+            part, tried = self.at(loose), np.arange(cells, cells + min(cells + 3, 128))
+            found = np.nan_to_num(part.reflections(tried[:, None]), nan=1.0).max(axis=0)
+            reached[loose] = np.maximum(reached[loose], np.minimum(found, 1.0))
+            cells += len(tried)
+            bound[loose] = np.maximum(reached[loose], part.reflection_bound(cells))
+        return bound
 
     @np.errstate(divide="ignore", invalid="ignore")
     def reflection_bound(self, cells: int) -> Array:

@@ -33,7 +33,7 @@ def test_shorted_stub_band_edges_are_within_one_percent(name):
 @pytest.mark.parametrize("name", OPEN_STUBS)
 def test_open_stub_band_edges_are_within_one_percent(name):
     """Their band ends where the envelope passes VSWR 2, well short of the first stop band."""
-    preset = stubcalc.load(name, BOARD)
+    preset = stubcalc.load(name, LOSSLESS)
     etched = Microstrip(preset, 360.0)
     assert etched.kp_band(2) == approx(etched.design.kp_band(2), rel=0.01)
     ((ideal, corrected, uncorrected, _),) = edge_shifts(preset)
@@ -177,6 +177,17 @@ def test_an_edge_past_the_models_range_is_marked(run):
 def test_kp_survives_the_dip_that_loss_makes_at_a_closed_gap(board):
     row = stubcalc.analyze(stubcalc.load("tee-short", board, model="microstrip"))
     assert (row["kp"], row["centre_vswr"]) == approx((2.896, 1.3605), rel=0.025)
+
+
+def test_there_is_one_bound_for_any_count():
+    preset = stubcalc.load("tee-short", BOARD, model="microstrip")
+    row, curve = (
+        stubcalc.analyze(preset),
+        stubcalc.sweep(preset, band="0.52:1.48f0", points=1729)["envelope_vswr"],
+    )
+    assert (row["centre_vswr"], row["envelope_vswr"]) == approx(
+        (curve[700:1030].max(), curve.max())
+    )
 
 
 def test_a_low_pass_is_not_failed_at_zero_hertz(run):
