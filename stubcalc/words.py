@@ -137,3 +137,12 @@ def sections(count: float | str | None) -> str:
 
 def heading(preset: Preset) -> str:
     return one_line(preset.title)[:200] or display_name(preset.name)
+
+
+def millimetres(metres: float) -> str:
+    return f"{metres * 1e3:.3g} mm"
+
+
+def where(point: complex) -> str:
+    """A place on a board, from port 1."""
+    return f"x {fixed(point.real * 1e3, 2)}, y {fixed(point.imag * 1e3, 2)} mm"

@@ -2,93 +2,115 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from stubcalc.board.discontinuities import open_end, tee, via_impedance
-from stubcalc.board.layout import Board, Branch, Node, Piece, Track
+from stubcalc.board import discontinuities
+from stubcalc.board.layout import Arm, Board, Branch, Node, Piece, Track
 from stubcalc.board.strip import Strip, strip_over
 from stubcalc.core.elements import Lumped
 from stubcalc.core.types import Array
+from stubcalc.models.abcd import Abcd
 from stubcalc.models.twoport import THROUGH, TwoPort
+
+# The factors that act on a whole board. That of the etch is 1 plus metres added to every width.
+ETCH, ER, HEIGHT = "width", "er", "height"
 
 
 class Circuit:
-    """Turns pieces of a layout into two-ports over an array of frequencies."""
+    """Turns pieces of a layout into two-ports over an array of frequencies.
 
-    def __init__(self, board: Board, hertz: Array) -> None:
-        self.board, self.substrate, self.hertz = board, board.substrate, hertz
-        self._strips: dict[float, Strip] = {}
+    `factors` multiply the widths and lengths with their labels. Each may be a column of trials.
+    """
+
+    def __init__(
+        self, board: Board, hertz: Array, factors: Mapping[str, Any] | None = None
+    ) -> None:
+        self.board, self.hertz, self.factors = board, hertz, factors or {}
+        nominal, factor = board.substrate, self._factor
+        self.substrate = replace(
+            nominal, er=nominal.er * factor(ER), height=nominal.height * factor(HEIGHT)
+        )
+        self._edge = (factor(ETCH) - 1) / 2  # how far every edge of the copper moves out
+        self._strips: dict[tuple[float, int], Strip] = {}
         self._pieces: dict[Piece, TwoPort] = {}
 
     def path(self, pieces: Sequence[Piece]) -> TwoPort:
-        return reduce(TwoPort.then, map(self._piece, pieces), THROUGH)
+        return reduce(TwoPort.then, map(self._two_port, pieces), THROUGH)
 
-    def _strip(self, width: float) -> Strip:
-        if width not in self._strips:
-            self._strips[width] = strip_over(self.substrate, width, self.hertz)
-        return self._strips[width]
+    def strip(self, arm: Arm) -> Strip:
+        key = arm.width, id(self.factors.get(arm.label))
+        if key not in self._strips:
+            width = arm.width * self._factor(arm.label) + 2 * self._edge
+            self._strips[key] = strip_over(self.substrate, width, self.hertz)
+        return self._strips[key]
 
-    def _piece(self, piece: Piece) -> TwoPort:
-        if piece in self._pieces:
-            return self._pieces[piece]
+    def matrix(self, piece: Piece) -> Abcd:
         if isinstance(piece, Track):
-            result = self._line(piece.width, piece.length)
-        elif isinstance(piece, Node):
-            result = self._node(piece)
-        else:
-            result = _from_abcd(1.0, self._lumped_impedance(piece), 0.0, 1.0)
+            return self._track(piece)
+        if isinstance(piece, Node):
+            return self._node(piece)
+        return Abcd(b=piece.impedance(self.hertz / self.board.f0))
+
+    def end(self, branch: Branch) -> tuple[Any, Any]:
+        """A voltage and a current that can stand at a stub's far end."""
+        tip = self.strip(branch.tip.arm)
+        if branch.kind == "short":
+            return discontinuities.via_impedance(self.substrate, branch.via, tip), 1.0
+        fringe = _line(tip, discontinuities.open_end(self.substrate, tip) + self._edge)
+        return fringe.input(1.0, discontinuities.open_conductance(self.substrate, tip))
+
+    def _factor(self, label: str) -> Any:
+        return self.factors.get(label, 1.0)
+
+    def _two_port(self, piece: Piece) -> TwoPort:
+        if isinstance(piece, Node) and (mirror := self._pieces.get(piece.mirrored)):
+            return mirror._replace(s11=mirror.s22, s22=mirror.s11)
+        result = self._pieces.get(piece) or self.matrix(piece).two_port(self.board.z0)
         if len(self._pieces) < 64:  # the repeats of a short cell, in bounded memory
             self._pieces[piece] = result
         return result
 
-    def _line(self, width: float, length: Any) -> TwoPort:
-        strip = self._strip(width)
-        step = (strip.z - self.board.z0) / (strip.z + self.board.z0)
-        delay = strip.gamma * length
-        there_and_back = np.exp(-2 * delay)
-        echo = 1 - step * step * there_and_back
-        reflection = step * (1 - there_and_back) / echo
-        transmission = np.log((1 - step * step) / echo) - delay
-        return TwoPort(reflection, reflection, transmission, transmission)
+    def _track(self, track: Track) -> Abcd:
+        strip, length = self.strip(track.arm), track.length * self._factor(track.length_label)
+        if track.necks is None:
+            return _line(strip, length)
+        necks = [self.strip(neck) for neck in track.necks]
+        added = discontinuities.between_steps(self.substrate, strip, length, necks)
+        return _line(strip, length).in_series(*added)
 
-    def _node(self, node: Node) -> TwoPort:
-        admittance = sum(1 / self._lumped_impedance(part) for part in node.lumped)
-        if not node.branches:
-            return _from_abcd(1.0, 0.0, admittance, 1.0)
-        left, right = self._strip(node.left), self._strip(node.right)
-        for branch in node.branches:
-            own = tee(self.substrate, left, right, self._strip(branch.root.width))
-            admittance += self._admittance(branch, own.side) + 1j * own.susceptance * self.board.z0
-        main = tee(self.substrate, left, right, self._strip(node.width))
-        a, b = main.left_turns, main.right_turns
-        before = self._line(node.left, main.left - node.trim_left)
-        after = self._line(node.right, main.right - node.trim_right)
-        return before.then(_from_abcd(b / a, 0.0, a * b * admittance, a / b)).then(after)
+    def _node(self, node: Node) -> Abcd:
+        left, right = self.strip(node.left), self.strip(node.right)
+        roots = [self.strip(branch.root.arm) for branch in node.branches]
+        found = discontinuities.junction(self.substrate, left, right, roots)
+        admittance: Any = 0.0
+        for branch, root, neck in zip(node.branches, roots, found.sides, strict=True):
+            volts, amps = self.end(branch)
+            for piece in reversed(branch.path):
+                volts, amps = self.matrix(piece).input(volts, amps)
+            volts, amps = _line(root, neck - self._edge).input(volts, amps)
+            admittance = admittance + amps / volts
+        admittance = admittance / (1 + 1j * found.shared * admittance) + found.admittance
+        admittance = admittance + sum(1 / self._grounded(part) for part in node.lumped)
 
-    def _admittance(self, branch: Branch, side_arm: Array) -> Array:
-        """Of a stub, seen from its junction's node, normalised."""
-        body = self._line(branch.root.width, side_arm).then(self.path(branch.path))
-        end: Any = 1.0
-        if branch.kind == "open":
-            tip = self._strip(branch.tip.width)
-            body = body.then(self._line(tip.width, open_end(self.substrate, tip)))
-        else:
-            via = via_impedance(self.substrate, self.hertz) / self.board.z0
-            end = (via - 1) / (via + 1)
-        reflection = body.s11 + body.round_trip * end / (1 - body.s22 * end)
-        return (1 - reflection) / np.where(reflection == -1, 1e-30, 1 + reflection)
+        # Spreading copper takes length from the lines at a stub, or from the narrower at a step.
+        wider = np.sign(left.width - right.width)
+        gains = (-1, -1) if roots else (wider, -wider)
+        a, b = found.left_turns, found.right_turns
+        before = _line(left, found.left - node.trim_left + gains[0] * self._edge)
+        after = _line(right, found.right - node.trim_right + gains[1] * self._edge)
+        return before.then(Abcd(b / a, 0.0, a * b * admittance, a / b)).then(after)
 
-    def _lumped_impedance(self, part: Lumped) -> Array:
-        rising = 1j * self.hertz / self.board.f0
-        return part.z / self.board.z0 * (rising if part.kind.endswith("l") else 1 / rising)
+    def _grounded(self, part: Lumped) -> Any:
+        """A shunt part and its via, at the end of a pad as narrow as the via allows."""
+        via = self.substrate.via_diameter
+        own = part.impedance(self.hertz / self.board.f0)
+        return own + discontinuities.via_impedance(self.substrate, via, self.strip(Arm(2 * via)))
 
 
-def _from_abcd(a: Any, b: Any, c: Any, d: Any) -> TwoPort:
-    """From a normalised, reciprocal ABCD matrix."""
-    total = a + b + c + d
-    transmission = np.log(2 / total)
-    return TwoPort((a + b - c - d) / total, (d + b - c - a) / total, transmission, transmission)
+def _line(strip: Strip, length: Any) -> Abcd:
+    return Abcd.line(strip.z, strip.gamma * length)

@@ -1,75 +1,149 @@
-"""Closed-form models of the T-junction, the open end and the via.
+"""The equivalent circuits of a tee, a cross, a step, an open end and a via.
 
-The formulas are as given in the microstrip chapter of the Qucs Technical Papers
-(https://qucs.sourceforge.net/docs/technical/technical.pdf), which credits the authors named here.
+Where a published formula holds it is used as it is: those of the open end and the via were read
+in the microstrip chapter of the Qucs Technical Papers. Elsewhere the parallel-plate model of a
+strip gives the form, and a polynomial fitted to openEMS gives the rest. The fits cover εr 2.1 to
+10.6, lines of 14 to 140 Ω, and f·h to 8.4 GHz·mm or to just under the first higher mode. Past
+that they are held at their last values.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from stubcalc.board.strip import ETA0, MU0, Strip
+from stubcalc.board.fitted import Fit
+from stubcalc.board.strip import C0, ETA0, MU0, Strip
 from stubcalc.board.substrate import Substrate
 
-LOWEST_COUPLING = 0.05  # of T², which the formula takes through zero near the cut-off
+HIGHEST = 8.4e6  # Hz·m: the greatest f·h that was fitted
+VIA_RANGE = 0.12, 1.6  # of diameter over height
+_MODES = 3  # across a wide track, that reach from one of its steps to the other
 
 
-class Tee(NamedTuple):
-    """A junction's equivalent circuit.
+class Junction(NamedTuple):
+    """From each edge of a junction, a length of that arm's own line leads to a common node.
 
-    From each edge of the junction a length of that arm's own line leads to a common node. The
-    main arms meet it through ideal transformers, V_arm = V_node/turns, and it carries a shunt
-    susceptance in siemens.
+    The main arms meet it through ideal transformers, V_arm = V_node/turns, and it carries a shunt
+    admittance in siemens. The side arms of a cross reach it through one shared reactance.
     """
 
     left: Any
     right: Any
-    side: Any
-    left_turns: Any
-    right_turns: Any
-    susceptance: Any
+    sides: tuple[Any, ...] = ()
+    left_turns: Any = 1.0
+    right_turns: Any = 1.0
+    admittance: Any = 0.0
+    shared: Any = 0.0
 
 
-def tee(substrate: Substrate, left: Strip, right: Strip, side: Strip) -> Tee:
-    """Hammerstad (1981). It holds well below the first higher mode, at f_p = 0.4·Z/h GHz·mm/Ω.
+def junction(substrate: Substrate, left: Strip, right: Strip, sides: Sequence[Strip]) -> Junction:
+    """A step, a tee or a cross, by the number of stubs."""
+    if not sides:
+        return _step(substrate, left, right)
+    tees = [_tee(substrate, left, right, side) for side in sides]
+    return tees[0] if len(sides) == 1 else _cross(substrate, left, right, sides, tees)
 
-    Past that the reference planes and the turns ratios are held at their last sound values.
+
+def cutoff(strip: Strip) -> Any:
+    """The frequency at which half a wave fits across a strip: its first higher mode."""
+    return C0 / (2 * strip.plate * np.sqrt(strip.er_eff))
+
+
+def _tee(substrate: Substrate, left: Strip, right: Strip, side: Strip) -> Junction:
+    """Hammerstad's circuit (1981), whose own values fail once the stub is wider than the line."""
+    h, main = substrate.height, _wider(left, right)
+    x, stub, er = _nearness(substrate, main, side), _size(h, side), _permittivity(substrate)
+    arms, turns = [], []
+    for own, other in ((left, right), (right, left)):
+        step = _size(h, other) - _size(h, own)
+        fit = Fit(x, _size(h, own), stub, er, np.maximum(step, 0), np.maximum(-step, 0))
+        arms.append(_harmonic(own, side) * (0.5 * side.width / side.plate + fit["tee arm"]))
+        turns.append(np.exp(fit["tee turns"]))
+    fit = Fit(x, _size(h, main), stub, er, np.abs(step))
+    neck = main.plate * fit["tee side"]
+    # The whole junction's capacitance, less what its three lengths of line already hold.
+    whole = (
+        _per_metre(main) * side.width + _per_metre(side) * _harmonic(main, side) * fit["tee load"]
+    )
+    held = _per_metre(left) * arms[0] + _per_metre(right) * arms[1] + _per_metre(side) * neck
+    radiated = _radiation(substrate, side) * np.exp(fit["tee radiation"]) / side.z**2
+    return Junction(arms[0], arms[1], (neck,), turns[0], turns[1], radiated + 1j * (whole - held))
+
+
+def _cross(
+    substrate: Substrate, left: Strip, right: Strip, sides: Sequence[Strip], tees: list[Junction]
+) -> Junction:
+    """Two tees on one node, corrected. The wider stub sets the arms, as it sets the copper."""
+    h, main, wide = substrate.height, _wider(left, right), _wider(sides[0], sides[1])
+    x, er = _nearness(substrate, main, wide), _permittivity(substrate)
+    alone, gaps = _tee(substrate, left, right, wide), [_size(h, wide) - _size(h, s) for s in sides]
+    fit = Fit(x, _size(h, main), _size(h, wide), er, sum(gaps))
+    more, scale = _harmonic(main, wide) * fit["cross arm"], np.exp(fit["cross turns"])
+    necks = [
+        main.plate * Fit(x, _size(h, main), _size(h, wide), er, gap)["cross side"] for gap in gaps
+    ]
+
+    def through(tee: Junction, side: Strip) -> Any:
+        """The susceptance of a tee's main arms beyond that of a plain line of its length."""
+        arms = _per_metre(left) * tee.left + _per_metre(right) * tee.right
+        return arms - _per_metre(main) * side.width
+
+    extra = _per_metre(wide) * _harmonic(main, wide) * fit["cross load"] - through(alone, wide)
+    extra = extra - more * (_per_metre(left) + _per_metre(right))
+    for tee, side, neck in zip(tees, sides, necks, strict=False):
+        extra = extra + through(tee, side) - _per_metre(side) * neck
+    return Junction(
+        alone.left + more,
+        alone.right + more,
+        tuple(
+            tee.sides[0] + neck for tee, neck in zip(tees, necks + [0.0] * len(tees), strict=False)
+        ),
+        alone.left_turns * scale,
+        alone.right_turns * scale,
+        sum(tee.admittance for tee in tees) + 1j * extra,
+        math.tau * main.hertz * MU0 * h * fit["cross shared"],
+    )
+
+
+def _step(substrate: Substrate, left: Strip, right: Strip) -> Junction:
+    """Each side is lengthened: the wide one by its shoulders' share of an open end, and the narrow
+    one by the inductance of the current spreading between parallel plates."""
+    wide, narrow = _wider(left, right), _wider(left, right, narrower=True)
+    fit, ratio = _step_fit(substrate, wide, narrow), narrow.plate / wide.plate
+    shoulders = (1 - ratio) * (open_end(substrate, wide) + substrate.height * fit["step wide"])
+    spreading = -narrow.plate / np.pi * np.log(np.sin(0.5 * np.pi * ratio))
+    spreading = spreading + (1 - ratio) * narrow.plate * fit["step narrow"]
+    rising = left.width < right.width
+    return Junction(np.where(rising, spreading, shoulders), np.where(rising, shoulders, spreading))
+
+
+def between_steps(
+    substrate: Substrate, wide: Strip, length: Any, necks: Sequence[Strip]
+) -> tuple[Any, Any, Any]:
+    """What a short wide track adds to its Z11, Z22 and Z12, as the fields of its steps meet.
+
+    These are the even modes across parallel plates, fed by a uniform current in each neck.
     """
-    h, er = substrate.height, substrate.er
-    arms = (left, right)
-    plates = [ETA0 * h / (arm.z * np.sqrt(arm.er_eff)) for arm in (left, right, side)]
-    near_cutoff = [np.minimum(arm.hertz / cutoff(substrate, arm), 1.0) for arm in arms]
-    r, q = np.sqrt(left.z * right.z) / side.z, near_cutoff[0] * near_cutoff[1]
-
-    side_shift = np.sqrt(plates[0] * plates[1]) * (
-        0.5 - r * (0.05 + 0.7 * np.exp(-1.6 * r) + 0.25 * r * q - 0.17 * np.log(r))
-    )
-    shifts, turns = [], []
-    for arm, plate, x in zip(arms, plates, near_cutoff, strict=False):
-        ratio = arm.z / side.z
-        shifts.append(0.055 * plates[2] * ratio * (1 - 2 * ratio * x * x))
-        squared = 1 - np.pi * x * x * (ratio * ratio / 12 + (0.5 - side_shift / plate) ** 2)
-        turns.append(np.sqrt(np.maximum(squared, LOWEST_COUPLING)))
-
-    size = np.sqrt(plates[0] * plates[1] * left.wavenumber * right.wavenumber) / math.tau
-    shape = 1 + 0.9 * np.log(r) + 4.5 * r * q - 4.4 * np.exp(-1.3 * r) - 20 * (side.z / ETA0) ** 2
-    offset = np.sqrt(np.abs(shifts[0] * shifts[1])) / plates[2]
-    return Tee(
-        left=side.width / 2 - shifts[0],
-        right=side.width / 2 - shifts[1],
-        side=max(left.width, right.width) / 2 - side_shift,
-        left_turns=turns[0],
-        right_turns=turns[1],
-        susceptance=5.5 * size * (er + 2) / er * offset * shape / (side.z * turns[0] * turns[1]),
-    )
-
-
-def cutoff(substrate: Substrate, strip: Strip) -> Any:
-    """The frequency at which a strip's first higher mode starts."""
-    return 4e5 * strip.z / substrate.height
+    narrow = _wider(necks[0], necks[1])
+    strength = np.exp(_step_fit(substrate, wide, narrow)["step reach"])
+    length = length + 2 * open_end(substrate, wide)
+    totals: list[Any] = [0.0, 0.0, 0.0]
+    for mode in range(1, _MODES + 1):
+        across = math.tau * mode / wide.plate
+        decay = np.sqrt(np.maximum(across**2 - wide.wavenumber**2, 0.19 * across**2))
+        z = 2j * strength * math.tau * wide.hertz * MU0 * substrate.height / (wide.plate * decay)
+        one, other = (np.sinc(mode * np.minimum(neck.plate / wide.plate, 1)) for neck in necks)
+        far = np.exp(-decay * length)
+        terms = one * one * far, other * other * far, one * other
+        totals = [
+            total + z * 2 * far / (1 - far * far) * t
+            for total, t in zip(totals, terms, strict=True)
+        ]
+    return totals[0], totals[1], totals[2]
 
 
 def open_end(substrate: Substrate, strip: Strip) -> Any:
@@ -80,20 +154,78 @@ def open_end(substrate: Substrate, strip: Strip) -> Any:
     u, er, e = strip.width / substrate.height, substrate.er, strip.er_eff
     q1 = 0.434907 * (e**0.81 + 0.26) / (e**0.81 - 0.189) * (u**0.8544 + 0.236) / (u**0.8544 + 0.87)
     q2 = 1 + u**0.371 / (2.358 * er + 1)
-    q3 = 1 + 0.5274 / e**0.9236 * math.atan(0.084 * u ** (1.9413 / q2))
-    q4 = 1 + 0.0377 * (6 - 5 * math.exp(0.036 * (1 - er))) * math.atan(0.067 * u**1.456)
-    q5 = 1 - 0.218 * math.exp(-7.5 * u)
+    q3 = 1 + 0.5274 / e**0.9236 * np.arctan(0.084 * u ** (1.9413 / q2))
+    q4 = 1 + 0.0377 * (6 - 5 * np.exp(0.036 * (1 - er))) * np.arctan(0.067 * u**1.456)
+    q5 = 1 - 0.218 * np.exp(-7.5 * u)
     return substrate.height * q1 * q3 * q5 / q4
 
 
-def via_impedance(substrate: Substrate, hertz: Any) -> Any:
-    """A plated hole to ground. Goldfarb and Pucel (1991), for h < 0.03·λ0."""
-    h, r, rho = substrate.height, substrate.via_diameter / 2, substrate.resistivity
-    slant = math.hypot(r, h)
-    inductance = MU0 / math.tau * (h * math.log((h + slant) / r) + 1.5 * (r - slant))
-    wall = min(substrate.thickness, r)
-    resistance = 0.0
-    if wall and rho:
+def open_conductance(substrate: Substrate, strip: Strip) -> Any:
+    """What an open end radiates, in siemens."""
+    fit = Fit(0.0, _size(substrate.height, strip), _permittivity(substrate))
+    return _radiation(substrate, strip) * np.exp(fit["open radiation"]) / strip.z**2
+
+
+def via_impedance(substrate: Substrate, diameter: float, strip: Strip) -> Any:
+    """A plated hole at the end of a strip, with its pad, seen from the hole's centre.
+
+    Goldfarb and Pucel's inductance (1991) is that of the barrel alone. The fit adds that of the
+    current gathering from across the strip, which for a wide one is the greater part.
+    """
+    h, r, rho, hertz = substrate.height, diameter / 2, substrate.resistivity, strip.hertz
+    slant = np.hypot(r, h)
+    barrel = np.log((h + slant) / r) + 1.5 * (r - slant) / h
+    hole = np.log(np.clip(diameter / h, *VIA_RANGE) / 0.45)
+    overhang = np.clip(np.log(2 * diameter / strip.width), 0, 4) * np.minimum(diameter / h, 2)
+    x = _nearness(substrate, strip)
+    fit = Fit(x, _size(h, strip), hole, _permittivity(substrate), 0.5 * overhang)
+    resistance = _radiation(substrate, strip) * np.exp(fit["via radiation"])
+    if (wall := min(substrate.thickness, r)) and rho:
         at_dc = rho * h / (math.pi * (r * r - (r - wall) ** 2))
-        resistance = at_dc * np.sqrt(1 + hertz * math.pi * MU0 * wall * wall / rho)
-    return resistance + 1j * math.tau * hertz * inductance
+        resistance = resistance + at_dc * np.sqrt(1 + hertz * math.pi * MU0 * wall * wall / rho)
+    return resistance + 1j * hertz * MU0 * h * (barrel + fit["via inductance"])
+
+
+def _step_fit(substrate: Substrate, wide: Strip, narrow: Strip) -> Fit:
+    h = substrate.height
+    size = np.log(np.clip(wide.plate / h, 1.1, 36) / 5)
+    x = np.minimum(_held(substrate, wide) / cutoff(wide) / 2, 0.85) ** 2
+    return Fit(x, size, _size(h, narrow), _permittivity(substrate))
+
+
+def _wider(one: Strip, other: Strip, *, narrower: bool = False) -> Strip:
+    first = (one.width >= other.width) != narrower
+    if np.all(first) or not np.any(first):
+        return one if np.all(first) else other
+    return Strip(*(np.where(first, a, b) for a, b in zip(one, other, strict=True)))
+
+
+def _size(h: Any, strip: Strip) -> Any:
+    return np.log(np.clip(strip.plate / h, 1.1, 19) / 5)
+
+
+def _permittivity(substrate: Substrate) -> Any:
+    return 5 / np.clip(substrate.er, 2.0, 11.0) - 1.3
+
+
+def _held(substrate: Substrate, strip: Strip) -> Any:
+    return np.minimum(strip.hertz, HIGHEST / substrate.height)
+
+
+def _nearness(substrate: Substrate, *strips: Strip) -> Any:
+    """The sum of the squares of the frequency over each strip's cut-off."""
+    return sum(np.minimum(_held(substrate, each) / cutoff(each), 0.9) ** 2 for each in strips)
+
+
+def _radiation(substrate: Substrate, strip: Strip) -> Any:
+    """Ohms that rise as (f·h)², as the radiation of any short current over a ground plane does."""
+    return ETA0 / math.tau * (math.tau / C0 * _held(substrate, strip) * substrate.height) ** 2
+
+
+def _harmonic(one: Strip, other: Strip) -> Any:
+    return 1 / (1 / one.plate + 1 / other.plate)
+
+
+def _per_metre(strip: Strip) -> Any:
+    """A line's shunt susceptance."""
+    return strip.wavenumber / strip.z

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from stubcalc.board.discontinuities import Tee, open_end, tee, via_impedance
+from stubcalc.board.discontinuities import Junction, junction, open_end, via_impedance
 from stubcalc.board.strip import Strip, strip_at, width_for
 from stubcalc.board.substrate import Substrate
 from stubcalc.core.elements import DrawnLine, Element, Line, Lumped, Part, Stub, flatten
@@ -17,6 +17,13 @@ from stubcalc.core.merge import is_shunt, merged
 from stubcalc.core.response import respond
 from stubcalc.core.types import CENTRE
 from stubcalc.errors import InputError
+
+
+class Arm(NamedTuple):
+    """A width, and the label that it varies by."""
+
+    width: float
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -27,10 +34,16 @@ class Track:
     width: float
     ideal: float  # the length that would do if there were no discontinuities
     # The corrections, each added to it:
-    junction: float = 0.0  # for the junctions' reference planes
+    junction: float = 0.0  # for the reference planes of the junctions and steps
     loading: float = 0.0  # for the junction's own susceptance
     open_end: float = 0.0
     via: float = 0.0
+    necks: tuple[Arm, Arm] | None = None  # its neighbours, if it lies between two steps
+    length_label: str = ""
+
+    @property
+    def arm(self) -> Arm:
+        return Arm(self.width, self.line.label)
 
     @property
     def wanted(self) -> float:
@@ -48,6 +61,8 @@ class Branch:
 
     kind: str
     path: tuple[Piece, ...]
+    via: float  # its diameter, if the stub is shorted
+    side: str | None
 
     @property
     def root(self) -> Track:
@@ -62,14 +77,14 @@ class Branch:
 class Node:
     """Everything that hangs from one point of a path, between arms of two widths.
 
-    Where the junction has a port on one side, the port lies at the junction's reference plane
-    (`trim_left` or `trim_right` inside its edge), or for a drawn stub at its edge.
+    With no stub it is a step. Where a stub's junction has a port on one side, the port lies at
+    its reference plane (`trim_left` or `trim_right` inside its edge), or if drawn at its edge.
     """
 
-    left: float
-    right: float
-    branches: tuple[Branch, ...]
-    lumped: tuple[Lumped, ...]
+    left: Arm
+    right: Arm
+    branches: tuple[Branch, ...] = ()
+    lumped: tuple[Lumped, ...] = ()
     trim_left: float = 0.0
     trim_right: float = 0.0
 
@@ -77,6 +92,16 @@ class Node:
     def width(self) -> float:
         """Along the path: that of the widest stub, which sets the junction's model."""
         return max((branch.root.width for branch in self.branches), default=0.0)
+
+    @property
+    def hanging(self) -> tuple[Branch | Lumped, ...]:
+        return *self.branches, *self.lumped
+
+    @property
+    def mirrored(self) -> Node:
+        return Node(
+            self.right, self.left, self.branches, self.lumped, self.trim_right, self.trim_left
+        )
 
 
 Piece: TypeAlias = Track | Node | Lumped  # a Lumped piece is in series
@@ -89,7 +114,6 @@ class Board:
     substrate: Substrate
     f0: float
     z0: float
-    corrected: bool = True
 
     @property
     def feed_width(self) -> float:
@@ -98,89 +122,92 @@ class Board:
     def strip(self, width: float) -> Strip:
         return strip_at(self.substrate, width, self.f0)
 
-    def junction(self, node: Node, side: float) -> Tee:
-        return tee(self.substrate, self.strip(node.left), self.strip(node.right), self.strip(side))
-
     def lay_out(self, part: Part) -> tuple[Piece, ...]:
-        return self._path(merged(part))
+        return self._path(merged(part), fed=True)
 
-    def _path(self, chain: Sequence[Element]) -> tuple[Piece, ...]:
+    def _path(self, chain: Sequence[Element], *, fed: bool = False) -> tuple[Piece, ...]:
+        """Each run of shunt elements is a node, and so is each place where two lines meet."""
         groups: list[list[Element]] = []
-        for element in chain:
-            if groups and is_shunt(element) and is_shunt(groups[-1][0]):
+        for before, element in zip([None, *chain], chain, strict=False):
+            if before and is_shunt(before) and is_shunt(element):
                 groups[-1].append(element)
-            else:
-                groups.append([element])
+                continue
+            if isinstance(element, Line) and (isinstance(before, Line) or (fed and not before)):
+                groups.append([])
+            groups.append([element])
+        groups += [[]] * (fed and isinstance(chain[-1], Line))
         tracks = {
-            i: self._plain(group[0]) for i, group in enumerate(groups) if isinstance(group[0], Line)
+            i: self._plain(g[0]) for i, g in enumerate(groups) if g and isinstance(g[0], Line)
         }
         others: dict[int, Piece] = {}
         for i, group in enumerate(groups):
-            if is_shunt(group[0]):
+            if not group or is_shunt(group[0]):
                 others[i] = self._node(group, i, tracks)
             elif isinstance(group[0], Lumped):
                 others[i] = group[0]
+        for i, track in tracks.items():
+            one, other = others.get(i - 1), others.get(i + 1)
+            if isinstance(one, Node) and isinstance(other, Node) and not one.width + other.width:
+                tracks[i] = replace(track, necks=(one.left, other.right))
         pieces = others | tracks
         return tuple(pieces[i] for i in range(len(groups)))
 
     def _plain(self, line: Line) -> Track:
         if isinstance(line, DrawnLine):
-            return Track(line, line.width, line.run)
+            return Track(line, line.width, line.run, length_label=line.length_label)
         width = width_for(self.substrate, line.z, self.f0)
         return Track(line, width, math.radians(line.length) / self.strip(width).wavenumber)
 
     def _node(self, group: list[Element], place: int, tracks: dict[int, Track]) -> Node:
         """Build the node at `place`, and shorten the tracks on either side of it."""
-        left, right = (
-            tracks[i].width if i in tracks else self.feed_width for i in (place - 1, place + 1)
-        )
+        beside = (place - 1, place + 1)
+        left, right = (tracks[i].arm if i in tracks else Arm(self.feed_width) for i in beside)
         stubs = [element for element in group if isinstance(element, Stub)]
         branches = [self._branch(stub) for stub in stubs]
-        lumped = tuple(element for element in group if isinstance(element, Lumped))
-        node = Node(left, right, tuple(branches), lumped)
-        if not branches:
-            return node
-        main = self.junction(node, node.width)
+        roots = [self.strip(branch.root.width) for branch in branches]
+        found = junction(self.substrate, self.strip(left.width), self.strip(right.width), roots)
+        laid_out = bool(branches) and not isinstance(branches[0].root.line, DrawnLine)
         trims = []
-        for i, arm in ((place - 1, main.left), (place + 1, main.right)):
+        for i, arm in zip(beside, (found.left, found.right), strict=True):
             if i in tracks:
-                tracks[i] = self._shortened(tracks[i], "junction", arm)
-            trims.append(arm if i not in tracks and self._adjustable(branches[0].root) else 0.0)
-        for k, (stub, branch) in enumerate(zip(stubs, branches, strict=True)):
-            own = self.junction(node, branch.root.width)
-            root = self._shortened(branch.root, "junction", own.side)
-            loading = self._loading(stub, root, own.susceptance, main.left_turns * main.right_turns)
-            branches[k] = Branch(
-                branch.kind, (self._shortened(root, "loading", loading), *branch.path[1:])
-            )
+                tracks[i] = _shortened(tracks[i], "junction", arm)
+            trims.append(float(arm) if laid_out and i not in tracks else 0.0)
+        loadings = _loadings(found, stubs, roots)
+        for k, (branch, side, loading) in enumerate(
+            zip(branches, found.sides, loadings, strict=True)
+        ):
+            root = _shortened(_shortened(branch.root, "junction", side), "loading", loading)
+            branches[k] = replace(branch, path=(root, *branch.path[1:]))
+        lumped = tuple(element for element in group if isinstance(element, Lumped))
         return Node(left, right, tuple(branches), lumped, *trims)
-
-    def _loading(self, stub: Stub, root: Track, susceptance: float, coupling: float) -> float:
-        """The length of stub whose work the junction's susceptance and transformers already do."""
-        strip = self.strip(root.width)
-        ideal = float(respond(stub, np.array([CENTRE]), strip.z).c[0])  # the tangent of an angle
-        needed = ideal / coupling - susceptance * strip.z
-        return (math.atan(ideal) - math.atan(needed)) / strip.wavenumber
 
     def _branch(self, stub: Stub) -> Branch:
         path = self._path(list(flatten(stub.body)))
         _track(path[0])
-        tip = _track(path[-1])
+        tip, via = _track(path[-1]), stub.via or self.substrate.via_diameter
         strip = self.strip(tip.width)
         if stub.kind == "open":
-            tip = self._shortened(tip, "open_end", open_end(self.substrate, strip))
+            tip = _shortened(tip, "open_end", open_end(self.substrate, strip))
         else:
-            angle = math.atan(via_impedance(self.substrate, self.f0).imag / strip.z)
-            tip = self._shortened(tip, "via", angle / strip.wavenumber)
-        return Branch(stub.kind, (*path[:-1], tip))
+            angle = math.atan(via_impedance(self.substrate, via, strip).imag / strip.z)
+            tip = _shortened(tip, "via", angle / strip.wavenumber)
+        return Branch(stub.kind, (*path[:-1], tip), via, stub.side)
 
-    def _adjustable(self, track: Track) -> bool:
-        return self.corrected and not isinstance(track.line, DrawnLine)
 
-    def _shortened(self, track: Track, cause: str, by: float) -> Track:
-        if not self._adjustable(track):
-            return track
-        return replace(track, **{cause: getattr(track, cause) - float(by)})
+def _loadings(found: Junction, stubs: list[Stub], roots: list[Strip]) -> Iterator[float]:
+    """The length of each stub whose work the junction's own circuit already does."""
+    wanted = [float(respond(stub, np.array([CENTRE]), 1.0).c[0]) for stub in stubs]  # siemens
+    turns = found.left_turns * found.right_turns
+    needed = [each / turns - found.admittance.imag / len(stubs) for each in wanted]
+    for ideal, own, strip in zip(wanted, needed, roots, strict=True):
+        before, after = ideal * strip.z, own / (1 + found.shared * sum(needed)) * strip.z
+        yield math.remainder(math.atan(before) - math.atan(after), math.pi) / strip.wavenumber
+
+
+def _shortened(track: Track, cause: str, by: float) -> Track:
+    if isinstance(track.line, DrawnLine):
+        return track
+    return replace(track, **{cause: getattr(track, cause) - float(by)})
 
 
 def walk(path: Sequence[Piece]) -> Iterator[Piece]:

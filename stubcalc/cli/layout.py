@@ -9,7 +9,7 @@ from stubcalc.errors import InputError
 from stubcalc.formats import drawing
 from stubcalc.formats.files import suffix, whole_file
 from stubcalc.report.layout import layout_page
-from stubcalc.study.layout import artwork, edge_shifts
+from stubcalc.study.layout import artwork
 
 
 @click.command("layout")
@@ -19,7 +19,7 @@ from stubcalc.study.layout import artwork, edge_shifts
 def command(source: str, load: Loader, out: Output) -> None:
     """Microstrip widths and corrected lengths, ready to etch.
 
-    Needs f0 and a [substrate], which --set can supply. Laminates: ro4350b, ro4003c, rt5880.
+    Needs f0 and a [substrate], which --set can supply. Laminates: fr4, ro4350b, ro4003c, rt5880.
 
     \b
     Example:
@@ -32,7 +32,6 @@ def command(source: str, load: Loader, out: Output) -> None:
     preset = load(source)
     with preset.blamed():
         art = artwork(preset)
-        shifts = edge_shifts(preset) if out.format == "table" and not preset.drawn else []
     if out.path and suffix(out.path) in (".svg", ".dxf"):
         as_svg = suffix(out.path) == ".svg"
         picture = (
@@ -41,4 +40,4 @@ def command(source: str, load: Loader, out: Output) -> None:
         with whole_file(out.path) as file:
             file.write(picture)
         out = out._replace(path=None)
-    out.rows(art.rows, lambda rows: layout_page(preset, art._replace(rows=rows), shifts))
+    out.rows(art.rows, lambda rows: layout_page(art._replace(rows=rows)))

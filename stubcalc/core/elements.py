@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 STUB_KINDS = ("short", "open")
@@ -36,6 +36,11 @@ class Lumped:
     kind: str
     z: float
     label: str = field(default="", compare=False)
+    package: str = "0402"
+
+    def impedance(self, frequency: Any) -> Any:
+        """In ohms, at a multiple of f0."""
+        return self.z * (1j * frequency if self.kind.endswith("l") else -1j / frequency)
 
     def value(self, f0: float) -> float:
         """Farads or henries."""
@@ -44,10 +49,12 @@ class Lumped:
 
 @dataclass(frozen=True)
 class Stub:
-    """A shunt branch whose far end is "short" or "open"."""
+    """A shunt branch whose far end is "short" or "open". The rest matters only on a board."""
 
     kind: str
     body: Line | Ladder
+    side: str | None = field(default=None, compare=False)  # "up" or "down"
+    via: float | None = None  # its own via's diameter, in metres
 
 
 @dataclass(frozen=True)
@@ -111,7 +118,7 @@ def rebuilt(part: Part, change: Callable[[Leaf], Leaf], *, expand: bool = False)
 
     def copy(each: Part) -> Any:
         if isinstance(each, Stub):
-            return Stub(each.kind, copy(each.body))
+            return replace(each, body=copy(each.body))
         if not isinstance(each, Ladder):
             return change(each)
         if expand:

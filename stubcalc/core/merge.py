@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from stubcalc.core.elements import Element, Ladder, Line, Lumped, Part, Stub, flatten
 
 
@@ -14,7 +16,7 @@ def merged(part: Part) -> list[Element]:
     chain: list[Element] = []
     for element in flatten(part):
         if isinstance(element, Stub):
-            element = Stub(element.kind, _simplest(element.body))
+            element = replace(element, body=_simplest(element.body))
         for place in _neighbours(chain, element):
             both = _combined(chain[place], element)
             if both:
@@ -50,11 +52,12 @@ def _combined(one: Element, other: Element) -> Element | None:
         return Line(one.z, one.length + other.length)
     if isinstance(one, Lumped) and isinstance(other, Lumped) and one.kind == other.kind:
         z = _parallel(one.z, other.z) if is_shunt(one) else one.z + other.z
-        return Lumped(one.kind, z)
+        return replace(one, z=z, label="")
     if isinstance(one, Stub) and isinstance(other, Stub) and one.kind == other.kind:
         a, b = one.body, other.body
-        if type(a) is Line and type(b) is Line and a.length == b.length:
-            return Stub(one.kind, Line(_parallel(a.z, b.z), a.length))
+        alike = (one.side, one.via) == (other.side, other.via)
+        if alike and type(a) is Line and type(b) is Line and a.length == b.length:
+            return replace(one, body=Line(_parallel(a.z, b.z), a.length))
     return None
 
 

@@ -14,7 +14,8 @@ import numpy as np
 from stubcalc.core.types import Array
 
 DB_PER_NEPER = 20 / math.log(10)
-HALF_POWER = math.asinh(1.0)  # the mismatch that loses 3.01 dB
+HALF_POWER_DB = 10 * math.log10(2)
+HALF_POWER = math.asinh(1.0)  # the mismatch that loses it
 _LARGE = 200.0  # beyond it, sinh ν = exp(ν)/2 to the last bit
 
 

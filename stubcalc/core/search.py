@@ -67,9 +67,17 @@ def crossings(curve: Curve, inside: Array, outside: Array, before: Array, after:
 
 @np.errstate(invalid="ignore", divide="ignore")
 def peaks(
-    curve: Curve, beta: Array, values: Array, floor: float = 0.0, ceiling: float = np.inf
+    curve: Curve,
+    beta: Array,
+    values: Array,
+    floor: float = 0.0,
+    ceiling: float = np.inf,
+    most: int | None = None,
 ) -> tuple[Array, Array]:
-    """Refine each local maximum of the samples from `floor` to `ceiling`: places and heights."""
+    """Refine each local maximum of the samples from `floor` to `ceiling`: places and heights.
+
+    With `most`, only so many of the highest.
+    """
     # Samples that differ only by rounding would pinch a bracket on the wrong side of its peak.
     keep = np.ones(len(beta), dtype=bool)
     keep[1:-1] = ~(np.abs(values[1:-1] - values[:-2]) <= 1e-12 * (1 + values[:-2]))
@@ -78,6 +86,8 @@ def peaks(
     padded = np.concatenate([[-np.inf], values, [-np.inf]])
     tops = (values >= padded[:-2]) & (values >= padded[2:]) & (values >= floor) & (values < ceiling)
     index = tops.nonzero()[0]
+    if most:
+        index = index[np.argsort(-values[index], kind="stable")[:most]]
     places, heights = beta[index], values[index]
     low, high = beta[np.maximum(index - 1, 0)], beta[np.minimum(index + 1, len(beta) - 1)]
 

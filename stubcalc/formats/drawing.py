@@ -29,13 +29,13 @@ def svg(copper: Copper, title: str) -> bytes:
         ElementTree.SubElement(layer, shape, {key: f"{v * _MM:.4f}" for key, v in metres.items()})
 
     layer = ElementTree.SubElement(root, "g", id="copper", fill="#b87333")
-    for each in copper.rectangles:  # y runs down the page in SVG
-        add(layer, "rect", x=each.x0, y=-each.y1, width=each.x1 - each.x0, height=each.y1 - each.y0)
+    for x0, y0, x1, y1 in copper.boxes:  # y runs down the page in SVG
+        add(layer, "rect", x=x0, y=-y1, width=x1 - x0, height=y1 - y0)
     layer = ElementTree.SubElement(root, "g", id="vias", fill="#222222")
     for via in copper.vias:
-        add(layer, "circle", cx=via.real, cy=-via.imag, r=copper.via_diameter / 2)
+        add(layer, "circle", cx=via.at.real, cy=-via.at.imag, r=via.diameter / 2)
     layer = ElementTree.SubElement(root, "g", id="parts", fill="#1f77b4")
-    for place, _ in copper.parts:
+    for place in (mount.pads[0].end for mount in copper.mounts):
         add(layer, "circle", cx=place.real, cy=-place.imag, r=0.2e-3)
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
@@ -47,14 +47,14 @@ def dxf(copper: Copper) -> bytes:
     space = document.modelspace()
     for name, colour in (("COPPER", 30), ("VIAS", 7), ("PARTS", 5)):
         document.layers.add(name, color=colour)
-    for each in copper.rectangles:
-        x0, y0, x1, y1 = (value * _MM for value in each[:4])
+    for each in copper.boxes:
+        x0, y0, x1, y1 = each * _MM
         corners = [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
         space.add_lwpolyline(corners, close=True, dxfattribs={"layer": "COPPER"})
     for via in copper.vias:
-        centre = (via.real * _MM, via.imag * _MM)
-        space.add_circle(centre, copper.via_diameter / 2 * _MM, dxfattribs={"layer": "VIAS"})
-    for place, kind in copper.parts:
+        centre = (via.at.real * _MM, via.at.imag * _MM)
+        space.add_circle(centre, via.diameter / 2 * _MM, dxfattribs={"layer": "VIAS"})
+    for place, kind in ((each.pads[0].end, each.part.kind) for each in copper.mounts):
         insert = (place.real * _MM, place.imag * _MM)
         space.add_text(kind, dxfattribs={"layer": "PARTS", "height": 0.4, "insert": insert})
     text = io.StringIO()

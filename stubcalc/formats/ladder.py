@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from stubcalc import limits
@@ -12,12 +14,14 @@ from stubcalc.core.elements import LUMPED_KINDS, STUB_KINDS, Ladder, Line, Lumpe
 from stubcalc.errors import InputError, located, one_line, shown, suggest
 from stubcalc.formats import units
 from stubcalc.formats.document import Table, choice, name
+from stubcalc.formats.substrate import substrate_value
 
 if TYPE_CHECKING:
     from stubcalc.board.substrate import Substrate
 
 TYPES = (*sections.RECIPES, "ladder")
 KINDS = ("line", *STUB_KINDS, *LUMPED_KINDS)
+_OF_STUBS = ("side", "via_diameter")
 _WIDEST_RATIO = 1e9  # of an impedance to z0, either way
 
 
@@ -92,7 +96,7 @@ class SectionReader:
         return Ladder(tuple(parts))
 
     def _element(self, table: Table, prefix: str) -> Part:
-        table.allow(("kind", "z", "length", "width", "value", "use", "repeat"))
+        table.allow(("kind", "z", "length", "width", "value", "use", "repeat", *_OF_STUBS))
         kind = (
             table.optional("kind", choice, KINDS)
             if "use" in table
@@ -100,20 +104,21 @@ class SectionReader:
         )
         repeat = table.optional("repeat", units.whole, limits.ELEMENTS) or 1
         part: Part
+        table, stub = _without_stub_keys(table, kind)
         if kind in LUMPED_KINDS:
             _only(table, ("value",), f"a {kind}")
             part = Lumped(kind, table.get("value", self._reactance, kind), prefix + "value")
         elif "use" in table:
             _only(table, ("use",), "an element with use")
             body = Ladder((self._use(table.get("use", self._reference)),), repeat)
-            return Stub(kind, body) if kind in STUB_KINDS else body
+            return stub(body) if stub else body
         else:
             line = self._drawn(table, prefix) if "width" in table else self._line(table, prefix)
-            if kind in STUB_KINDS and repeat > 1:
+            if stub and repeat > 1:
                 raise InputError(
                     f"{table.where('repeat')}: a stub repeats only a body given by use"
                 )
-            part = Stub(kind, line) if kind in STUB_KINDS else line
+            part = stub(line) if stub else line
         return Ladder((part,), repeat) if repeat > 1 else part
 
     def _line(self, table: Table, prefix: str) -> Line:
@@ -152,6 +157,21 @@ class SectionReader:
         if not 1 / _WIDEST_RATIO <= ohms / self.z0 <= _WIDEST_RATIO:
             raise InputError(f"differs from z0 by over a factor of 1e9, got {shown(written)}")
         return ohms
+
+
+def _without_stub_keys(table: Table, kind: str | None) -> tuple[Table, Callable[..., Stub] | None]:
+    """The rest of an element's table; and for a stub, what makes it from its body."""
+    for key, kinds in zip(_OF_STUBS, (STUB_KINDS, ("short",)), strict=True):
+        if key in table and kind not in kinds:
+            raise InputError(f"{table.where(key)}: is only for kind = {' or '.join(kinds)}")
+    if kind not in STUB_KINDS:
+        return table, None
+    side = table.optional("side", choice, ("up", "down"))
+    stub = partial(
+        Stub, kind, side=side, via=table.optional("via_diameter", substrate_value, "via_diameter")
+    )
+    rest = {key: value for key, value in table.values.items() if key not in _OF_STUBS}
+    return Table(rest, table.path), stub
 
 
 def _angle(value: object) -> float:

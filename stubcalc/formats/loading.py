@@ -23,6 +23,7 @@ from stubcalc.formats.document import (
 from stubcalc.formats.files import suffix
 from stubcalc.formats.ladder import SectionReader
 from stubcalc.formats.spec import read_spec, refuse_long
+from stubcalc.formats.substrate import read_substrate
 from stubcalc.formats.text import STDIN, read_text, too_large
 from stubcalc.models.choose import MODELS
 from stubcalc.preset import Axis, Measured, Ports, Preset
@@ -97,11 +98,7 @@ def _from_document(name: str, document: Document, model: str | None = None) -> P
         )
     z0 = root.optional("z0", units.positive, units.IMPEDANCE) or 50.0
     f0 = root.optional("f0", units.hertz)
-    substrate = None
-    if "substrate" in root:
-        from stubcalc.formats.substrate import read_substrate
-
-        substrate = read_substrate(root.table("substrate"))
+    substrate = read_substrate(root.table("substrate")) if "substrate" in root else None
     reader = SectionReader(root, z0, f0, substrate)
     with located("model"):
         model = choice(model or ("microstrip" if reader.drawn else "ideal"), MODELS)

@@ -26,7 +26,7 @@ def read_substrate(table: Table) -> Substrate:
     if laminate := table.optional("laminate", choice, LAMINATES):
         table = Table(LAMINATES[laminate] | table.values, table.path)
     given = {
-        key: table.get(key, _within, *_RANGES[key])
+        key: table.get(key, substrate_value, key)
         for key in _RANGES
         if key in table or key in _REQUIRED
     }
@@ -36,7 +36,8 @@ def read_substrate(table: Table) -> Substrate:
     return substrate
 
 
-def _within(value: object, quantity: units.Quantity, lowest: float, highest: float) -> float:
+def substrate_value(value: object, key: str) -> float:
+    quantity, lowest, highest = _RANGES[key]
     number = units.parse(value, quantity)
     if not lowest <= number <= highest:
         scale, unit = (1e3, " mm") if quantity is units.DISTANCE else (1.0, "")

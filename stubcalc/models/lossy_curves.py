@@ -30,36 +30,38 @@ def cascade_curves(whole: TwoPort) -> dict[str, Callable[[], Array]]:
     }
 
 
-def envelope_curves(chain: Chain, bound: Callable[[], Array]) -> dict[str, Callable[[], Array]]:
+def envelope_curves(
+    chain: Callable[[], Chain], bound: Callable[[], Array]
+) -> dict[str, Callable[[], Array]]:
     """For any count, under the names of a cascade's curves. `bound` gives the highest |S11|."""
     return {
-        "loss_db": lambda: loss_bound(chain, bound()),
+        "loss_db": lambda: loss_bound(chain(), bound()),
         "vswr": lambda: vswr_of(bound()),
         "return_loss_db": lambda: _decibels(bound()),
     }
 
 
-def cell_curves(chain: Chain, z0: float) -> dict[str, Callable[[], Array]]:
+def cell_curves(chain: Callable[[], Chain], z0: float) -> dict[str, Callable[[], Array]]:
     """a11 is the real part of (A + D)/2; a12 and a21 are the imaginary parts of B and C."""
-    cell, one = chain.cell, chain.cascade(1)
-    (a, _, _), (_, b, c) = cell.abcd_numerators(), one.abcd_numerators()
 
     @np.errstate(all="ignore")
-    def entry(numerator: Array, of: TwoPort = one) -> Array:
-        return 0.5 * numerator * np.exp(-0.5 * (of.log21 + of.log12))
+    def entry(which: int) -> Array:
+        of = chain().section if which else chain().cell
+        return 0.5 * of.abcd_numerators()[which] * np.exp(-0.5 * (of.log21 + of.log12))
 
     @np.errstate(all="ignore")
     def bloch_impedance() -> Array:
-        defined = (chain.openness > 0) & ~chain.transparent
+        _, b, c = chain().section.abcd_numerators()
+        defined = (chain().openness > 0) & ~chain().transparent
         return np.where(defined, z0 * np.sqrt(np.abs(b / c)), np.nan)
 
     return {
-        "a11": lambda: entry(a, cell).real,
-        "a12_ohm": lambda: entry(b).imag * z0,
-        "a21_siemens": lambda: entry(c).imag / z0,
+        "a11": lambda: entry(0).real,
+        "a12_ohm": lambda: entry(1).imag * z0,
+        "a21_siemens": lambda: entry(2).imag / z0,
         "bloch_z_ohm": bloch_impedance,
-        "bloch_phase_deg": lambda: np.degrees(chain.onward.imag),
-        "bloch_loss_db": lambda: DB_PER_NEPER * chain.onward.real,
+        "bloch_phase_deg": lambda: np.degrees(chain().onward.imag),
+        "bloch_loss_db": lambda: DB_PER_NEPER * chain().onward.real,
     }
 
 

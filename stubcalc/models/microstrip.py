@@ -2,76 +2,99 @@
 
 from __future__ import annotations
 
-import math
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
-from stubcalc.board.checks import doubts
+from stubcalc import limits
 from stubcalc.board.circuit import Circuit
-from stubcalc.board.layout import Board
-from stubcalc.core.elements import Ladder
-from stubcalc.core.search import distinct
+from stubcalc.board.copper import Copper, copper_of
+from stubcalc.board.doubts import doubts, highest_frequency
+from stubcalc.board.layout import Board, Piece
+from stubcalc.board.rules import faults
+from stubcalc.core.elements import Ladder, size
 from stubcalc.core.types import CENTRE, Array
 from stubcalc.errors import InputError
-from stubcalc.models.sampled import Sampled
-from stubcalc.models.twoport import Chain
+from stubcalc.models.computed import LOWEST, Computed
+from stubcalc.models.twoport import Chain, TwoPort
 from stubcalc.preset import Preset
 
-STEP = 0.05  # degrees between the samples on which bands and worst cases are found
 _EXAMPLE = "--set laminate=ro4350b --set height=0.508mm"
-_MOST_SAMPLES = 40_000
-_LOWEST = 1e-6  # degrees: stands for 0 Hz, where the line model divides by the frequency
 
 
-class Microstrip(Sampled):
+class Microstrip(Computed):
     """Neighbouring sections share copper, so a cascade is not one section repeated.
 
     The layouts of three and four sections differ by one cell; that cell is what repeats.
     """
 
-    def __init__(self, preset: Preset, top: float = 0.0, *, corrected: bool = True) -> None:
-        self.preset, section = preset, preset.ladder("microstrip")
+    def __init__(self, preset: Preset, factors: Mapping[str, float] | None = None) -> None:
+        self.preset, self.factors, section = preset, factors or {}, preset.ladder("microstrip")
         if preset.substrate is None:
             raise InputError(f"microstrip needs a [substrate] table, or {_EXAMPLE}")
-        self.board = Board(preset.substrate, preset.known_f0("microstrip"), preset.z0, corrected)
-        self.layouts = [self.board.lay_out(Ladder((section,), count)) for count in (1, 2, 3, 4)]
-        self._marks = [*preset.marks, *(() if preset.band else self._designed_band() or ())]
-        self._top = top or max((self.span[1], *self._marks))
+        self.board = board = Board(preset.substrate, preset.known_f0("microstrip"), preset.z0)
+        self.layout = cache(lambda count: board.lay_out(Ladder((section,), count)))
 
-    @cached_property
-    def beta(self) -> Array:  # type: ignore[override]
-        steps = min(math.ceil(self._top / STEP), _MOST_SAMPLES)
-        even = np.linspace(0, self._top, steps + 1).round(9)
-        return distinct(even, np.array([CENTRE, *self._marks]))
-
-    @cached_property
-    def chain(self) -> Chain:  # type: ignore[override]
-        # The loss model does not hold at 0 Hz, where an endless cascade would magnify its error.
-        return self.chain_at(np.where(self.beta == 0, STEP, self.beta))
+    def whole(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
+        circuit = self._circuit(beta, factors)
+        if count <= 3 or (
+            not self._period and count * size(self.design.section) < limits.LISTED_ELEMENTS
+        ):
+            return circuit.path(self.layout(count))
+        return self._chain(circuit, short=False).cascade(count)
 
     def chain_at(self, beta: Array) -> Chain:
-        circuit = Circuit(self.board, np.maximum(beta, _LOWEST) * (self.board.f0 / CENTRE))
-        three, four = self.layouts[2:]
-        period = len(four) - len(three)
-        if not period:  # a uniform line, or nothing but stubs
-            return Chain(circuit.path(self.layouts[0]))
-        cut = len(three) // 2
-        short = tuple(circuit.path(layout) for layout in self.layouts[:3])
-        head, cell, tail = four[:cut], four[cut : cut + period], four[cut + period :]
-        return Chain(circuit.path(cell), short, circuit.path(head), circuit.path(tail))
+        return self._chain(self._circuit(beta))
 
-    def neighbours(self, beta: Array) -> tuple[Array, Array]:
-        below = np.maximum(beta - 1e-5, _LOWEST)
-        return below, below + 2e-5
+    def variant(self, factors: Mapping[str, Any]) -> Microstrip:
+        other = type(self)(self.preset, factors)
+        other.layout, other.spec, other.design = self.layout, self.spec, self.design
+        return other
 
     def review(self) -> None:
-        """Up to the highest frequency that is asked about, or to f0."""
-        pieces = self.layouts[min(self.preset.count or 3, 3) - 1]
-        for doubt in doubts(
-            self.board, pieces, self.preset.axis.hertz(max((CENTRE, *self._marks)))
-        ):
-            self.preset.warn(doubt)
+        pieces = self.layout(min(self.preset.count or 3, 3))
+        copper = copper_of(self.board, pieces)
+        for fault in faults(self.board.substrate, pieces, copper):
+            self.preset.warn(fault.message)
+        self.doubt(pieces, copper)
+
+    def doubt(self, pieces: Sequence[Piece], copper: Copper) -> None:
+        """Warn of the model's limits."""
+        top = self.preset.axis.hertz(self.highest_reported)
+        if causes := list(doubts(self.board, pieces, copper, top)):
+            check = "" if copper.mounts else ". Check it with --model fullwave"
+            self.preset.warn(f"the microstrip model may be off: {'; '.join(causes)}{check}")
+
+    @property
+    def highest_reported(self) -> float:
+        """The top of all that is asked about, which without a view includes the 3 dB points."""
+        preset = self.preset
+        cutoffs = () if preset.view else self.cutoffs(preset.count)
+        places = (*preset.marks, *(self._fallback or ()), *cutoffs)
+        return max((at for at in places if at > 0), default=CENTRE)
 
     def caveats(self) -> list[str]:
-        return ["Microstrip model, without coupling or radiation."]
+        return ["Microstrip circuit model, without coupling between lines."]
+
+    @property
+    def _trusted_to(self) -> float:
+        return highest_frequency(self.board, self.layout(2))[0] / self.board.f0 * CENTRE
+
+    @cached_property
+    def _period(self) -> int:
+        """The pieces that each further section adds: none to a uniform line, or to bare stubs."""
+        return len(self.layout(4)) - len(self.layout(3))
+
+    def _circuit(self, beta: Array, factors: Mapping[str, Any] | None = None) -> Circuit:
+        hertz = self.preset.axis.hertz(np.maximum(beta, LOWEST))
+        return Circuit(self.board, hertz, factors or self.factors)
+
+    def _chain(self, circuit: Circuit, *, short: bool = True) -> Chain:
+        if not self._period:
+            return Chain(circuit.path(self.layout(1)))
+        four, cut = self.layout(4), len(self.layout(3)) // 2
+        head, cell, tail = four[:cut], four[cut : cut + self._period], four[cut + self._period :]
+        first = tuple(circuit.path(self.layout(n) if short else ()) for n in (1, 2, 3))
+        return Chain(circuit.path(cell), first, circuit.path(head), circuit.path(tail))

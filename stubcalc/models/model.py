@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,6 +58,21 @@ class Model(ABC):
         One that starts by the top of `around` is followed as far as the model can go. Past what
         is known, a range starts at 0 or ends at infinity.
         """
+
+    def cutoffs(self, count: int | None) -> Band:
+        """The half-power points either side of the band, or of the widest pass range, or NaN."""
+        ranges, (first, last) = self.passed(count), self.span
+        if band := self.preset.band:
+            ranges = [(low, high) for low, high in ranges if high > band[0] and low < band[1]]
+        elif ranges:
+            ranges = [max(ranges, key=lambda r: round(min(r[1], last) - max(r[0], first), 6))]
+        low, high = (ranges[0][0], ranges[-1][1]) if ranges else (0.0, math.inf)
+        return low or math.nan, high if high < math.inf else math.nan
+
+    @cached_property
+    def passed(self) -> Callable[[int | None], list[Band]]:
+        """The pass ranges of a count, followed past the preset's band."""
+        return cache(lambda count: self.pass_ranges(count, self.preset.band))
 
     def worst_in_band(self, count: int | None) -> Worst | None:
         """The worst case over all of the spec's bands."""

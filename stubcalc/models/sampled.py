@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
+from stubcalc.core.mismatch import HALF_POWER_DB
 from stubcalc.core.types import CENTRE, Array, Band, Curves, Worst, meets
 from stubcalc.errors import InputError
 from stubcalc.limits import LOSSY_SAFE_COUNT
@@ -20,10 +21,9 @@ from stubcalc.models.lossy_curves import (
 )
 from stubcalc.models.model import Model
 from stubcalc.models.noise import firm_openness
-from stubcalc.models.twoport import Chain
+from stubcalc.models.twoport import Chain, TwoPort
 
 _BLOCK = 1 << 18  # counts × samples that are tried at once
-_HALF_POWER_DB = 10 * math.log10(2)
 _NEAR_CENTRE = 0.1  # of the pass band's width, each side of f0
 
 
@@ -98,30 +98,37 @@ class Sampled(Model):
         return ((self.beta >= low) & (self.beta <= high)).nonzero()[0]
 
     def worst(self, band: Band, count: int | None) -> Worst:
-        index = self.inside(band)
         if count is None:
+            index = self.inside(band)
             return self._highest(index, self._bound[index])
-        vswr, at = self._extreme("vswr", index, count, 1)
-        loss, loss_at = self._extreme("loss_db", index, count, 1)
-        return Worst(loss, vswr, at, loss_at)
+        if (band, count) not in self._worsts:
+            vswr, at = self._extreme("vswr", band, count, 1)
+            loss, loss_at = self._extreme("loss_db", band, count, 1)
+            self._worsts[band, count] = Worst(loss, vswr, at, loss_at)
+        return self._worsts[band, count]
+
+    @cached_property
+    def _worsts(self) -> dict[tuple[Band, int], Worst]:
+        return {}
 
     def least_loss(self, band: Band, count: int) -> tuple[float, float]:
-        """Where the range holds no sample, the lesser of the two on either side."""
-        beside = np.searchsorted(self.beta, band[0]) - np.array([1, 0])
-        index = self._within(band)
-        return self._extreme("loss_db", index if len(index) else beside, count, -1)
+        return self._extreme("loss_db", band, count, -1)
 
-    def _extreme(self, name: str, index: Array, count: int, sign: int) -> tuple[float, float]:
-        """A curve's highest value among some samples, or with a `sign` of −1 its lowest."""
+    def _extreme(self, name: str, band: Band, count: int, sign: int) -> tuple[float, float]:
+        """A curve's highest value over a band and its place, or with a `sign` of −1 its lowest.
+
+        Where a range holds no sample, the lowest is that of the two on either side.
+        """
+        between = sign < 0 and not len(self._within(band))
+        index = (
+            np.searchsorted(self.beta, band[0]) - np.array([1, 0]) if between else self.inside(band)
+        )
         values = cascade_curves(self.chain.at(index).cascade(count))[name]()
         best = (sign * values).argmax()
         return float(values[best]), float(self.beta[index[best]])
 
     def pass_ranges(self, count: int | None, around: Band | None = None) -> list[Band]:
-        loss = self.curves(self.beta, count)["loss_db"]()
-        ranges = runs(self.beta, _HALF_POWER_DB - np.clip(loss, -1e3, 1e3))
-        first, last = self.beta[[0, -1]]
-        return [(0.0 if a == first else a, math.inf if b == last else b) for a, b in ranges]
+        return half_power_ranges(self.beta, self.curves(self.beta, count)["loss_db"]())
 
     def _highest(self, index: Array, bound: Array) -> Worst:
         loss, at = loss_bound(self.chain.at(index), bound), self.beta[index]
@@ -152,6 +159,9 @@ class Sampled(Model):
         """The section at frequencies that are among its samples."""
         return self.chain.at(np.searchsorted(self.beta, beta))
 
+    def whole(self, beta: Array, count: int) -> TwoPort:
+        return self.chain_at(beta).cascade(count)
+
     def neighbours(self, beta: Array) -> tuple[Array, Array]:
         """The frequencies on either side, between which a slope is taken."""
         index = np.searchsorted(self.beta, beta)
@@ -165,11 +175,12 @@ class Sampled(Model):
         return np.where(self.chain.transparent, np.maximum(beside[:-2], beside[2:]), bound)
 
     def curves(self, beta: Array, count: int | None) -> Curves:
-        chain = self.chain_at(beta)
+        chain = cache(lambda: self.chain_at(beta))
 
+        @cache
         def bound() -> Array:
-            limit = chain.transparent | (beta == 0)
-            return np.where(limit, np.interp(beta, self.beta, self._bound), chain.bound())
+            limit = chain().transparent | (beta == 0)
+            return np.where(limit, np.interp(beta, self.beta, self._bound), chain().bound())
 
         envelope = envelope_curves(chain, bound)
         curves = cell_curves(chain, self.preset.z0)
@@ -177,17 +188,22 @@ class Sampled(Model):
         if count is None:
             return curves | envelope
         curves["phase_slope"] = lambda: self._phase_slope(beta, count)
-        return curves | cascade_curves(chain.cascade(count))
+        return curves | cascade_curves(self.whole(beta, count))
 
     @np.errstate(invalid="ignore")
     def _phase_slope(self, beta: Array, count: int) -> Array:
         below, above = self.neighbours(beta)
-        early, late = (self.chain_at(at).cascade(count).log21.imag for at in (below, above))
+        early, late = (self.whole(at, count).log21.imag for at in (below, above))
         return (early - late) / (above - below)
 
 
 def _next_counts(first: int, samples: int) -> Array:
     return np.arange(first, first + min(4 * first, 1 + _BLOCK // samples))
+
+
+def half_power_ranges(beta: Array, loss_db: Array) -> list[Band]:
+    ranges = runs(beta, HALF_POWER_DB - np.clip(loss_db, -1e3, 1e3))
+    return [(0.0 if a == beta[0] else a, math.inf if b == beta[-1] else b) for a, b in ranges]
 
 
 def runs(beta: Array, value: Array) -> list[Band]:

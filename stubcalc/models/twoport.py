@@ -94,6 +94,11 @@ class Chain:
         short = tuple(each.at(index) for each in self.short)
         return Chain(self.cell.at(index), short, self.head.at(index), self.tail.at(index))
 
+    @property
+    def section(self) -> TwoPort:
+        """One section alone."""
+        return self.short[0] if self.short else self.cell
+
     def cascade(self, count: int) -> TwoPort:
         if count <= len(self.short):
             return self.short[count - 1]

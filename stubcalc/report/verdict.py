@@ -51,11 +51,11 @@ def place_of(analysis: Analysis, band: Band) -> Band:
 
 def _shape(analysis: Analysis) -> str:
     """What kind of filter it is, by its half-power points."""
-    axis, bands, ranges = analysis.preset.axis, analysis.preset.spec.bands, analysis.pass_ranges
-    low, high = analysis.cutoffs
+    axis, bands, count = analysis.preset.axis, analysis.preset.spec.bands, analysis.preset.count
+    ranges, (low, high) = analysis.model.passed(count), analysis.model.cutoffs(count)
     gaps = [(one[1], other[0]) for one, other in pairwise(ranges)]
     if not ranges:
-        return "" if analysis.preset.count is None else "Over 3 dB down throughout."
+        return "" if count is None else "Over 3 dB down throughout."
     if len(bands) > 1:
         gaps = [gap for gap in gaps if bands[0][0] < gap[0] and gap[1] < bands[-1][1]]
     else:  # a notch is narrower than the pass range on each side

@@ -12,6 +12,7 @@ from stubcalc.core.types import CENTRE, Band, Worst
 from stubcalc.errors import InputError, located
 from stubcalc.formats import units
 from stubcalc.models.choose import model_of
+from stubcalc.models.model import Model
 from stubcalc.preset import Preset
 from stubcalc.spec import REJECT, Finding, all_met
 
@@ -34,10 +35,12 @@ def cascade(preset: Preset, counts: Iterable[int | str] | None = None) -> list[R
 class Analysis:
     """Each answer is worked out when it is first asked for."""
 
-    def __init__(self, preset: Preset) -> None:
-        self.preset, self.model = preset, model_of(preset)
+    def __init__(self, preset: Preset, model: Model | None = None) -> None:
+        """A `model` that is passed in has been reviewed already."""
+        self.preset, self.model = preset, model or model_of(preset)
         self.spec = self.model.spec
-        self.model.review()
+        if model is None:
+            self.model.review()
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -45,21 +48,6 @@ class Analysis:
             name = "max_vswr" if self.spec.max_vswr else "max_loss"
             self.preset.warn(f"{name} is not judged: there is no band and no K_П band; pass --band")
         return self.spec.judge(self.model, self.preset.count)
-
-    @cached_property
-    def pass_ranges(self) -> list[Band]:
-        return self.model.pass_ranges(self.preset.count, self.preset.band)
-
-    @cached_property
-    def cutoffs(self) -> Band:
-        """The half-power points either side of the band, or of the widest pass range, or NaN."""
-        ranges, (first, last) = self.pass_ranges, self.model.span
-        if band := self.preset.band:
-            ranges = [(low, high) for low, high in ranges if high > band[0] and low < band[1]]
-        elif ranges:
-            ranges = [max(ranges, key=lambda r: round(min(r[1], last) - max(r[0], first), 6))]
-        low, high = (ranges[0][0], ranges[-1][1]) if ranges else (0.0, math.inf)
-        return low or math.nan, high if high < math.inf else math.nan
 
     @cached_property
     def hidden_stopbands(self) -> list[Band]:
@@ -97,7 +85,7 @@ class Analysis:
             lambda: {"z0_ohm": preset.z0, "f0_hz": preset.f0, "title": preset.title},
             lambda: {"within_noise": model.within_noise(preset.count)},
             lambda: _parts(self.findings),
-            lambda: self._ends("cutoff", self.cutoffs),
+            lambda: self._ends("cutoff", model.cutoffs(preset.count)),
         ]
 
     def survey(self, counts: Iterable[int | str] | None) -> list[Row]:

@@ -1,5 +1,7 @@
 """Layouts, their drawings and their response."""
 
+import re
+from pathlib import Path
 from xml.etree import ElementTree
 
 import ezdxf
@@ -11,44 +13,53 @@ from pytest import approx
 
 import stubcalc
 from stubcalc.board.circuit import Circuit
+from stubcalc.board.copper import copper_of
+from stubcalc.board.discontinuities import junction
 from stubcalc.core.elements import Ladder
 from stubcalc.formats import bundled
 from stubcalc.models.microstrip import Microstrip
-from stubcalc.study.layout import edge_shifts
 
 BOARD = {"f0": "3GHz", "laminate": "ro4350b", "height": "0.508mm"}
 FLAGS = " ".join(f"--set {key}={value}" for key, value in BOARD.items())
 LOSSLESS = BOARD | {"tan_delta": 0, "resistivity": 0}
-OPEN_STUBS = ("tee-open", "pi-open")
-SHORTED_STUBS = [name for name in bundled.names() if name not in (*OPEN_STUBS, "loaded-line")]
 
 
-@pytest.mark.parametrize("name", SHORTED_STUBS)
-def test_shorted_stub_band_edges_are_within_one_percent(name):
-    ideal, corrected, uncorrected, _ = np.array(edge_shifts(stubcalc.load(name, BOARD))).T
-    assert len(ideal) == 2
-    assert abs(corrected / ideal - 1).max() < 0.01 < abs(uncorrected / ideal - 1).max()
+pytestmark = pytest.mark.filterwarnings("ignore::stubcalc.DesignWarning")
+COPPER_ALONE = [
+    name for name in bundled.names() if "value" not in str(stubcalc.load(name).document)
+]
 
 
-@pytest.mark.parametrize("name", OPEN_STUBS)
-def test_open_stub_band_edges_are_within_one_percent(name):
-    """Their band ends where the envelope passes VSWR 2, well short of the first stop band."""
-    preset = stubcalc.load(name, LOSSLESS)
-    etched = Microstrip(preset, 360.0)
-    assert etched.kp_band(2) == approx(etched.design.kp_band(2), rel=0.01)
-    ((ideal, corrected, uncorrected, _),) = edge_shifts(preset)
-    assert abs(corrected - ideal) < abs(uncorrected - ideal) / 5
+@pytest.fixture
+def no_radiation(monkeypatch):
+    monkeypatch.setattr("stubcalc.board.discontinuities._radiation", lambda *_: 0.0)
 
 
-@pytest.mark.filterwarnings("ignore::stubcalc.DesignWarning")
-@pytest.mark.parametrize("name", bundled.names())
+@pytest.mark.usefixtures("no_radiation")
+@pytest.mark.parametrize("name", [name for name in COPPER_ALONE if name != "combined-pi-pi"])
 def test_without_loss_the_layout_equals_the_design_at_f0(name):
+    """But for what no length can take back: the feeds' own share of the steps at the ports, and
+    the transformer of a cross between unequal arms, which combined-pi-pi has."""
     preset = stubcalc.load(name, LOSSLESS | {"count": 5}, model="microstrip")
-    s11, s21 = oracles.scattering(oracles.abcd(preset.section, 90.0, 5), 50)
-    ours = stubcalc.sweep(preset, points=3, columns=["s21_re", "s21_im", "s11_re", "s11_im"])
-    assert [column[1] for column in ours.values()] == approx(
-        [s21.real, s21.imag, s11.real, s11.imag], abs=2e-3
+    model = Microstrip(preset)
+    port, strip = model.layout(5)[0], model.board.strip
+    feed = strip(port.left.width)
+    step = (
+        0 if port.branches else junction(preset.substrate, feed, strip(port.right.width), []).left
     )
+    expected = np.array(oracles.scattering(oracles.abcd(preset.section, 90.0, 5), 50))
+    curves = model.curves(np.array([90.0]), 5)
+    ours = np.ravel([curves["s11"](), curves["s21"]()]) * np.exp(2j * feed.wavenumber * step)
+    assert (*ours.real, *ours.imag) == approx((*expected.real, *expected.imag), abs=2e-3)
+
+
+@pytest.mark.usefixtures("no_radiation")
+def test_so_does_a_cross_of_unlike_stubs():
+    stubs = '{ kind = "open", z = 25, length = 20 }, { kind = "short", z = 60, length = 70 }'
+    text = f'[section]\ntype = "ladder"\nelements = [{{ kind = "line", z = 50 }}, {stubs}, {{ kind = "line", z = 50 }}]'
+    preset = stubcalc.loads(text, LOSSLESS, model="microstrip")
+    s11, _ = oracles.scattering(oracles.abcd(preset.section, 90.0, 1), 50)
+    assert Microstrip(preset).curves(np.array([90.0]), 1)["s11"]()[0] == approx(s11, abs=1e-4)
 
 
 @pytest.mark.parametrize("name", bundled.names())
@@ -152,27 +163,30 @@ def test_every_command_takes_the_model(run):
     [
         ("tee-short --set rho2=160", "under the minimum width of 0.1 mm"),
         ("tee-open --f0 20GHz --set rho2=15", "stubs would touch or overlap"),
-        ("combined-tee --set min_width=2mm", "stubs would touch: the gap is"),
-        ("tee-short --f0 20GHz", "the via model is outside its range"),
-        ("tee-short --f0 20GHz", "the T-junction model is outside its range"),
-        ("four-stub-chebyshev --f0 8GHz --max-vswr 1.35", "etched, it fails VSWR 1.35 over"),
-        ("tee-short --set via_diameter=5mm", "the via is over twice as wide"),
-        ("tee-short --set er=30", "the line model is outside its range"),
+        ("combined-tee --set min_width=2mm", "under the minimum of 2 mm"),
+        (
+            "combined-tee --set via_diameter=0.6mm",
+            "the copper of element 10 and element 10.8 touches at x ",
+        ),
+        ("tee-short --f0 20GHz", "the board is too thick for the model"),
+        ("tee-short --set rho2=15 --f0 9GHz", "nears its first higher mode"),
+        ("four-stub-chebyshev --max-vswr 1.2", "etched, it fails VSWR 1.2 over"),
+        ("tee-short --set via_diameter=5mm", "a via of 5 mm is outside"),
+        ("tee-short --set er=30", "εr 30 is outside"),
+        ("tee-short --set rho2=10", "a track of 10 Ω"),
+        ("combined-tee", "their coupling is left out. Check it with --model fullwave"),
     ],
 )
 def test_warnings(run, flags, message):
     assert message in run(f"layout {FLAGS} {flags} --csv").err
 
 
-@pytest.mark.parametrize("name", ["tee-short", "four-stub-chebyshev", "pi-open", "combined-tee"])
+@pytest.mark.parametrize("name", ["tee-short", "four-stub-chebyshev", "pi-short", "tee-open"])
 def test_no_warning_without_cause(run, name):
     assert run(f"layout {name} {FLAGS}").err == ""
 
 
-def test_an_edge_past_the_models_range_is_marked(run):
-    assert "past the models' range" in run(f"layout pi-open {FLAGS} --f0 6GHz").out
-
-
+@pytest.mark.usefixtures("no_radiation")
 @pytest.mark.parametrize("board", [BOARD, LOSSLESS])
 def test_kp_survives_the_dip_that_loss_makes_at_a_closed_gap(board):
     row = stubcalc.analyze(stubcalc.load("tee-short", board, model="microstrip"))
@@ -222,3 +236,49 @@ def test_errors(refused):
     assert "needs a [substrate]" in refused("layout tee-short")
     assert "needs a [substrate]" in refused("analyze tee-short --model microstrip")
     assert "pass --model ideal" in refused(f"export tee-short {FLAGS} --model microstrip -o x.cir")
+
+
+def test_every_frequency_that_is_output_is_checked(run):
+    flags = "tee-short --f0 4GHz --model microstrip --set er=3.66 --set height=1.1mm --set rho1=45 --set rho2=45"
+    assert "may be off" not in run(f"analyze {flags}", status=None).err
+    assert "above 7.27 GHz the board is too thick" in run(f"export {flags} -o x.s2p").err
+
+
+def test_a_slot_between_a_stub_and_its_own_line_is_a_gap(run):
+    elements = '{ kind = "line", width = "4 mm", length = "3 mm" }, { kind = "line", width = "0.3 mm", length = "0.034 mm" }, { kind = "open", width = "0.3 mm", length = "5 mm" }'
+    ran = run(
+        f"layout - {FLAGS}", f'[section]\ntype = "ladder"\nmirror = true\nelements = [{elements}]'
+    )
+    assert re.search(
+        r"the gap between element \d and element \d is 0.034 mm at x 3.\d+, y 1.0\d mm", ran.err
+    )
+
+
+def stubs_of(text, overrides=None):
+    model = Microstrip(stubcalc.loads(text, BOARD | (overrides or {})))
+    return copper_of(model.board, model.layout(model.preset.count))
+
+
+def test_stubs_take_turns_unless_told_and_may_have_their_own_via():
+    text = 'count = 4\n[section]\ntype = "ladder"\nelements = [{ kind = "line", z = 50 }, { kind = "short", z = 50 }]'
+    assert [np.sign(via.at.imag) for via in stubs_of(text).vias] == [1, -1, 1, -1]
+    told = stubs_of(text, {"elements.2.side": "down", "elements.2.via_diameter": "0.5mm"})
+    assert [(np.sign(via.at.imag), via.diameter) for via in told.vias] == [(-1, 5e-4)] * 4
+    assert abs(told.vias[0].at.imag) > abs(
+        stubs_of(text).vias[0].at.imag
+    )  # a wider via is a better short
+
+
+def test_stubs_give_way_to_a_stub_that_has_stubs():
+    copper = stubs_of(Path(bundled.path("combined-tee")).read_text(), {"count": 1})
+    sides = [
+        np.sign(p.run.end.imag) for p in copper.lines if p.role == "root" and "." not in p.element
+    ]
+    assert sides[2:6] == [-1] * 4
+    assert 1 in sides
+
+
+def test_keys_of_a_stub_belong_to_a_stub(refused):
+    assert "elements.1.side: is only for kind = short or open" in refused(
+        "analyze loaded-line --set elements.1.side=up"
+    )

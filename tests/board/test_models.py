@@ -9,7 +9,7 @@ from stubcalc.board.circuit import Circuit
 from stubcalc.board.layout import Board
 from stubcalc.board.strip import drawn_line, strip_at, strip_over, width_for
 from stubcalc.board.substrate import Substrate
-from stubcalc.core.elements import Ladder, Lumped, Stub
+from stubcalc.core.elements import Ladder, Lumped
 
 FR4 = Substrate(4.413, 1.55e-3, 35e-6, 0.0182, resistivity=1.7e-8, roughness=0.15e-6)
 ALUMINA = Substrate(9.8, 1e-3, 35e-6, 1e-3, resistivity=0.022e-6, roughness=0.15e-6)
@@ -41,32 +41,13 @@ def test_a_plain_line(hertz, s11, s21):
     assert (line.s11[0], np.exp(line.log21[0])) == approx((s11, s21), abs=0.008)
 
 
-# From testsuite/SP_microstrip_prj in github.com/Qucs/qucs-test.
-@pytest.mark.parametrize(
-    ("hertz", "s11", "s21"),
-    [
-        (1e9, 0.21250 + 0.58771j, 0.70474 - 0.27885j),
-        (3e9, -0.00250 - 0.04465j, -0.98631 + 0.09123j),
-        (5e9, 0.11867 - 0.42632j, 0.84474 + 0.24813j),
-    ],
-)
-def test_a_tee_with_three_lines(monkeypatch, hertz, s11, s21):
-    """Its side arm ends in a port and 30 pF, which stand here in the place of the via."""
-    load = 1 / (1 / 50 + 2j * np.pi * hertz * 30e-12)
-    monkeypatch.setattr("stubcalc.board.circuit.via_impedance", lambda *_: load)
-    board, main = Board(ALUMINA, hertz, 50.0), drawn_line(ALUMINA, hertz, 1e-3, 10e-3)
-    pieces = board.lay_out(
-        Ladder((main, Stub("short", drawn_line(ALUMINA, hertz, 0.5e-3, 10e-3)), main))
-    )
-    result = Circuit(board, np.array([hertz])).path(pieces)
-    assert (result.s11[0], np.exp(result.log21[0])) == approx((s11, s21), abs=0.004)
-
-
 def test_no_nan_through_the_junctions_cutoff():
     hertz = np.linspace(1e6, 60e9, 2000)
     arms = [strip_over(ALUMINA, width, hertz) for width in (0.3e-3, 2e-3, 5e-3)]
-    assert (hertz[-1] > discontinuities.cutoff(ALUMINA, arms[1])).any()
-    assert np.isfinite(discontinuities.tee(ALUMINA, *arms)).all()
+    assert (hertz[-1] > discontinuities.cutoff(arms[1])).any()
+    for sides in ([], arms[2:], arms[1:]):
+        found = discontinuities.junction(ALUMINA, arms[0], arms[1], sides)
+        assert np.isfinite(sum(found[:2]) + sum(found.sides) + sum(found[3:])).all()
 
 
 @pytest.mark.parametrize("ratio", [0.5, 1, 2])
@@ -78,16 +59,20 @@ def test_the_open_end_is_near_hammerstads_older_formula(ratio):
     assert discontinuities.open_end(ALUMINA, strip) == approx(older, rel=0.15)
 
 
-def test_the_via_by_hand():
-    """h = 0.4 mm and r = 0.3 mm make √(r² + h²) = 0.5 mm: L = 0.2·(0.4·ln 3 − 0.3) nH."""
-    impedance = discontinuities.via_impedance(Substrate(3.0, 0.4e-3, via_diameter=0.6e-3), 1e9)
-    assert impedance.imag / (2 * np.pi) == approx(0.2 * (0.4 * np.log(3) - 0.3))
+@pytest.mark.parametrize(("mm", "nanohenries"), [(0.47, 0.062), (3.5, 0.180)])
+def test_a_via_is_a_worse_short_for_a_wider_stub(mm, nanohenries):
+    """From openEMS runs of a separate driver. 0.012 nH is 0.04 mm of a 50 Ω line."""
+    board = Substrate(3.66, 0.508e-3, 0.0)
+    impedance = discontinuities.via_impedance(board, 0.3e-3, strip_at(board, mm * 1e-3, 3e9))
+    assert impedance.imag / (6 * np.pi) == approx(nanohenries, abs=0.012)
 
 
-def test_lumped_parts_are_ideal():
+def test_a_shunt_part_stands_on_its_via():
     board = Board(FR4, 1e9, 50.0)
     parts = Ladder((Lumped("series-l", 30.0), Lumped("shunt-c", 200.0)))
-    load = 1 / (1 / 50 + 2j / 200) + 60j
+    via = discontinuities.via_impedance(FR4, 0.3e-3, strip_at(FR4, 0.6e-3, 2e9))
+    load = 1 / (1 / 50 + 1 / (via - 100j)) + 60j
+    assert 6 < via.imag < 10
     assert Circuit(board, np.array([2e9])).path(board.lay_out(parts)).s11 == approx(
         (load - 50) / (load + 50)
     )

@@ -1,0 +1,108 @@
+"""Where the circuit model of a layout may be further from the truth than it usually is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from stubcalc.board.copper import Copper, gaps
+from stubcalc.board.discontinuities import VIA_RANGE, cutoff
+from stubcalc.board.layout import Board, Node, Piece, Track, walk
+from stubcalc.words import millimetres, quantity
+
+HIGHEST = 8e6  # Hz·m: the greatest f·h at which it has been checked
+ER_RANGE, OHMS_RANGE = (2.1, 10.6), (14.0, 140.0)
+_NEAR_MODE = 0.8  # of a higher mode's cut-off
+_MOST_COUPLING = 0.012
+_NEIGHBOURS = 60  # lines before and after each, among which coupling is looked for
+
+
+def doubts(board: Board, pieces: Sequence[Piece], copper: Copper, top: float) -> Iterator[str]:
+    """One phrase for each cause, up to the frequency `top`."""
+    substrate, every = board.substrate, list(walk(pieces))
+    nodes = [piece for piece in every if isinstance(piece, Node)]
+    if not ER_RANGE[0] <= substrate.er <= ER_RANGE[1]:
+        yield f"εr {substrate.er:g} is outside the model's 2.2 to 10.2"
+    limit, cause = highest_frequency(board, pieces)
+    if top > limit * (1 + 1e-9):
+        yield f"above {quantity(limit, 'Hz', 3)} {cause}"
+    joined = _joined_widths(nodes)
+    for width in {p.width for p in every if isinstance(p, Track)}:
+        low, z = OHMS_RANGE[0] if width in joined else 8.0, board.strip(width).z
+        if not (low <= z <= OHMS_RANGE[1] and width >= 0.035 * substrate.height):
+            yield f"a track of {z:.4g} Ω ({millimetres(width)}) is outside the model's 15 to 130 Ω"
+            break
+    for via in copper.vias:
+        if not VIA_RANGE[0] <= via.diameter / substrate.height <= VIA_RANGE[1]:
+            yield f"a via of {millimetres(via.diameter)} is outside 0.12 to 1.6 times the height"
+            break
+    if copper.mounts:
+        yield "lumped parts are taken as ideal, and their pads are left out"
+    yield from _coupled(board, copper, min(top, limit))
+
+
+def highest_frequency(board: Board, pieces: Sequence[Piece]) -> tuple[float, str]:
+    """How far the model holds, and what ends it. Only a stub's junction starts the odd modes."""
+    every = list(walk(pieces))
+    joined = _joined_widths([piece for piece in every if isinstance(piece, Node)])
+    ends = [
+        (
+            HIGHEST / board.substrate.height,
+            "the board is too thick for the model (f·h over 8 GHz·mm)",
+        )
+    ]
+    for width in joined | {piece.width for piece in every if isinstance(piece, Track)}:
+        mode = cutoff(board.strip(width)) * (1 if width in joined else 2)
+        ends.append(
+            (_NEAR_MODE * mode, f"a track {millimetres(width)} wide nears its first higher mode")
+        )
+    return min(ends)
+
+
+def _joined_widths(nodes: list[Node]) -> set[float]:
+    arms = (
+        (node.left, node.right, *(each.root.arm for each in node.branches))
+        for node in nodes
+        if node.branches
+    )
+    return {arm.width for each in arms for arm in each}
+
+
+def coupling(board: Board, copper: Copper, hertz: float) -> tuple[float, int, int, float]:
+    """The most that any two lines couple, their places in `copper.lines`, and their gap.
+
+    It is the capacitance across the gap between facing edges, as a susceptance over 1/z0. Per
+    metre of edge that is about (2ε/π)·ln coth(πs/4h), as between two half-planes.
+    """
+    lines, h = copper.lines, board.substrate.height
+    boxes = np.array([patch.run.box for patch in lines]).reshape(-1, 4)
+    order = boxes[:, 0].argsort(kind="stable")
+    one, other = (order[each] for each in _near_pairs(len(lines)))
+    apart = gaps(boxes[one], boxes[other])
+    gap, facing = apart.max(axis=1), -apart.min(axis=1)
+    paths = np.array([patch.path for patch in lines])
+    counted = (paths[one] != paths[other]) & (gap > 1e-7) & (facing > 1e-7)
+    if not counted.any():
+        return 0.0, 0, 0, 0.0
+    s = gap[counted] / h
+    per_metre = (
+        board.substrate.er * np.log(1 / np.tanh(np.pi * s / 4)) / np.pi
+        + np.log1p(4 / s**2) / np.pi / 2
+    )
+    strength = 2 * np.pi * hertz * 8.854e-12 * per_metre * facing[counted] * board.z0
+    k = strength.argmax()
+    return float(strength[k]), one[counted][k], other[counted][k], float(gap[counted][k])
+
+
+def _near_pairs(count: int) -> tuple[np.ndarray, np.ndarray]:
+    one, step = np.divmod(np.arange(count * _NEIGHBOURS), _NEIGHBOURS)
+    inside = one + step + 1 < count
+    return one[inside], (one + step + 1)[inside]
+
+
+def _coupled(board: Board, copper: Copper, hertz: float) -> Iterator[str]:
+    strength, one, other, gap = coupling(board, copper, hertz)
+    if strength > _MOST_COUPLING:
+        names = " and ".join(copper.lines[each].element for each in sorted((one, other)))
+        yield f"elements {names} are {millimetres(gap)} apart, and their coupling is left out"

@@ -1,0 +1,99 @@
+"""The rules of etching and drilling, checked on the copper's one shape."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from stubcalc.board.copper import GRID, Copper, Patch, gaps
+from stubcalc.board.layout import Piece, Track, walk
+from stubcalc.board.substrate import Substrate
+from stubcalc.errors import require
+from stubcalc.words import millimetres, where
+
+_SLACK = 20 * GRID
+
+
+class Fault(NamedTuple):
+    message: str
+    shorted: bool = False  # the copper is not the circuit at all
+
+
+def faults(substrate: Substrate, pieces: Sequence[Piece], copper: Copper) -> Iterator[Fault]:
+    """The worst case of each rule that is broken."""
+    shortest = min(
+        (p for p in walk(pieces) if isinstance(p, Track)), key=lambda t: t.wanted, default=None
+    )
+    if shortest and shortest.wanted < 0:
+        yield Fault(
+            f"stubs would touch or overlap: the {shortest.line.z:.4g} Ω, "
+            f"{shortest.line.length:.4g}° track is {millimetres(-shortest.wanted)} shorter than "
+            "its junctions and ends. It is drawn with no length, so this layout misses the design; "
+            "use a thinner substrate"
+        )
+    if copper.patches:
+        yield from _between(substrate, copper)
+        yield from _narrowest(substrate, copper)
+
+
+def _between(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
+    """Copper that touches and should not, and the narrowest gap."""
+    shapely = require("shapely", "board", "a layout")
+    boxes, least = copper.boxes, substrate.min_width
+    reach = shapely.box(*(boxes + (least + _SLACK) * np.array([-1, -1, 1, 1])).T)
+    pairs = shapely.STRtree(shapely.box(*boxes.T)).query(reach)
+    one, other = pairs[:, pairs[0] < pairs[1]]
+    apart = gaps(boxes[one], boxes[other])
+    distance = np.hypot(*np.maximum(apart, 0).T)
+    found, solid = set(), copper.shape.buffer(_SLACK, join_style="mitre")
+    shapely.prepare(solid)
+    for k in distance.argsort(kind="stable"):
+        a, b, touching = copper.patches[one[k]], copper.patches[other[k]], distance[k] < _SLACK
+        if touching in found or not (touching or distance[k] < least - _SLACK):
+            continue
+        pair = boxes[[one[k], other[k]]]
+        low, high = np.sort([pair[:, :2].max(axis=0), pair[:, 2:].min(axis=0)], axis=0)
+        place = where(complex(*(low + high) / 2))
+        if touching and not _belong(a, b, overlap=apart[k].max() < -_SLACK):
+            found.add(touching)
+            yield Fault(f"the copper of {_both(a, b)} touches at {place}", shorted=True)
+        elif not (touching or solid.covers(shapely.box(*(low - GRID), *(high + GRID)))):
+            found.add(touching)
+            yield Fault(
+                f"the gap between {_both(a, b)} is {millimetres(distance[k])} at {place}, under "
+                f"the minimum of {millimetres(least)} (substrate.min_width)"
+            )
+
+
+def _belong(one: Patch, other: Patch, *, overlap: bool) -> bool:
+    two_roots = overlap and one.role == other.role == "root"
+    return one.path == other.path or bool(one.joints & other.joints and not two_roots)
+
+
+def _narrowest(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
+    """A track is too narrow where shrinking the shape by half of the minimum leaves nothing."""
+    shapely, half = require("shapely", "board", "a layout"), substrate.min_width / 2 - _SLACK
+    thin = sorted((p for p in copper.patches if p.run.width < 2 * half), key=lambda p: p.run.width)
+    if not thin:
+        return
+    kept = copper.shape.buffer(-half, join_style="mitre").buffer(half + _SLACK, join_style="mitre")
+    for patch in thin:
+        if not (lost := shapely.box(*patch.run.box).difference(kept)).is_empty:
+            yield Fault(
+                f"{_name(patch)} is {millimetres(patch.run.width)} wide at "
+                f"{where(complex(lost.centroid.x, lost.centroid.y))}, under the minimum width of "
+                f"{millimetres(substrate.min_width)} (substrate.min_width)"
+            )
+            return
+
+
+def _name(patch: Patch) -> str:
+    return f"element {patch.element}" if patch.element[:1].isdigit() else patch.element
+
+
+def _both(one: Patch, other: Patch) -> str:
+    if one.element == other.element:
+        return f"two parts of {_name(one)}"
+    return " and ".join(sorted((_name(one), _name(other)), key=lambda name: (len(name), name)))

@@ -1,0 +1,108 @@
+"""A lossy section that can be worked out at any frequency."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from stubcalc.core.elements import total_length
+from stubcalc.core.search import distinct, peaks
+from stubcalc.core.types import CENTRE, Array, Band
+from stubcalc.models.lossy_curves import cascade_curves
+from stubcalc.models.model import Trials
+from stubcalc.models.sampled import Sampled, half_power_ranges
+from stubcalc.models.twoport import Chain, TwoPort
+
+STEP = 0.05  # degrees between the samples on which bands are found
+LOWEST = 1e-6  # degrees: stands for 0 Hz, where a stub or a capacitor is infinite
+_MOST_SAMPLES = 40_000
+_FARTHEST = 8 * CENTRE  # that a pass range is followed
+
+
+class Computed(Sampled):
+    """Bands and bounds are found on a fine grid. A cascade's extremes are refined off it."""
+
+    @abstractmethod
+    def whole(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
+        """`count` sections and their load."""
+
+    @property
+    def known(self) -> Band:
+        """The frequencies that it can answer for."""
+        return 0.0, math.inf
+
+    @cached_property
+    def beta(self) -> Array:  # type: ignore[override]
+        marks = [CENTRE, *self.span, *self.preset.marks, *(self._fallback or ())]
+        across = (np.linspace(*band, 101) for band in self.preset.spec.ranges)
+        beta = distinct(self._grid((self.span[0], max(marks))), np.array(marks), *across)
+        return beta[(beta >= self.known[0]) & (beta <= self.known[1])]
+
+    @cached_property
+    def chain(self) -> Chain:  # type: ignore[override]
+        # A loss model does not hold at 0 Hz, where an endless cascade would magnify its error.
+        return self.chain_at(np.where(self.beta == 0, STEP, self.beta))
+
+    def neighbours(self, beta: Array) -> tuple[Array, Array]:
+        below = np.maximum(beta - 1e-5, LOWEST)
+        return below, below + 2e-5
+
+    def trials(self, factors: Mapping[str, Array], beta: Array, count: int) -> Trials:
+        return trials_of(self.whole(beta, count, factors))
+
+    def pass_ranges(self, count: int | None, around: Band | None = None) -> list[Band]:
+        if count is None:
+            return super().pass_ranges(count)
+        top = max((self.span[1], *self.preset.marks))
+        farthest = max(top, min(_FARTHEST, self.known[1], self._trusted_to))
+        while True:
+            beta = self._grid((self.span[0], top), count)
+            ranges = half_power_ranges(beta, self._curve("loss_db", beta, count))
+            last = ranges[-1] if ranges else (0.0, 0.0)
+            if last[1] < math.inf or last[0] > (around or (0, 0))[1] or top >= farthest:
+                return ranges
+            top = min(2 * top, farthest)
+
+    @property
+    def _trusted_to(self) -> float:
+        return math.inf
+
+    @cached_property
+    def _fallback(self) -> Band | None:
+        """The design's K_П band, if the spec names none."""
+        return None if self.preset.band else self._designed_band()
+
+    def _extreme(self, name: str, band: Band, count: int, sign: int) -> tuple[float, float]:
+        def height(beta: Array) -> Array:
+            """Rises with the extreme that is wanted, and lies between 0 and 1."""
+            value = self._curve(name, beta.ravel(), count).reshape(beta.shape)
+            return 1 / (2 + value) if sign < 0 else 1 - 1 / (2 + value)
+
+        beta = self._grid(band, count)
+        values = height(beta)
+        floor = values.max() - 0.3 * np.ptp(values)
+        places, heights = peaks(height, beta, values, floor, most=8)
+        at = np.concatenate([beta, places])[np.concatenate([values, heights]).argmax()]
+        return float(self._curve(name, np.array([at]), count)[0]), float(at)
+
+    def _curve(self, name: str, beta: Array, count: int) -> Array:
+        return cascade_curves(self.whole(beta, count))[name]()
+
+    def _grid(self, band: Band, count: int = 1) -> Array:
+        """Even steps, short enough for the cascade's phase to turn under 5° in each."""
+        length = total_length(self.design.section) * count / CENTRE
+        steps = max((band[1] - band[0]) * max(1 / STEP, length / 5), 200 * (band[1] > band[0]))
+        return np.linspace(*band, min(math.ceil(steps), _MOST_SAMPLES) + 1).round(12).clip(*band)
+
+
+def trials_of(whole: TwoPort) -> Trials:
+    return Trials(
+        lambda: np.arctanh(np.minimum(np.abs(whole.s11), 1 - 1e-15)),
+        cascade_curves(whole)["loss_db"],
+        lambda: np.exp(whole.log21),
+    )
