@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -11,6 +10,7 @@ from typing import TypeVar
 from stubcalc.errors import InputError, warn
 from stubcalc.formats.text import STDIN
 from stubcalc.preset import Preset
+from stubcalc.processors import cores
 from stubcalc.study.analyze import Row, analyze
 
 T = TypeVar("T")
@@ -41,10 +41,7 @@ def _attempt(load: Callable[[str], Preset], source: str) -> tuple[Row | InputErr
 
 
 def _mapped(work: Callable[[str], T], sources: Sequence[str]) -> Iterator[T]:
-    affinity = getattr(os, "sched_getaffinity", None)
-    workers = min(
-        len(affinity(0)) if affinity else os.cpu_count() or 1, len(sources) // _PER_WORKER
-    )
+    workers = min(cores(), len(sources) // _PER_WORKER)
     if workers > 1 and STDIN not in sources:
         from stubcalc.study.workers import spread
 

@@ -1,0 +1,1 @@
+"""Copper in the field solver openEMS: a scene, its mesh, the input deck, and the waves out."""

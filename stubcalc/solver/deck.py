@@ -1,0 +1,108 @@
+"""The XML that openEMS reads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from stubcalc.board.strip import C0, MU0
+from stubcalc.solver.media import Sleeve
+from stubcalc.solver.mesh import Mesh
+
+PULSE = 4.0  # its length, in periods of the top frequency
+
+
+def deck(mesh: Mesh, sleeves: Sequence[Sleeve], port: int, steps: int) -> bytes:
+    """A run that drives `port`. Its probes are named v or i, the port, and their place."""
+    root, top = Element("openEMS"), mesh.scene.top
+    run = _add(root, "FDTD", NumberOfTimesteps=steps, endCriteria=1e-30, f_max=1.5 * top)
+    # A Gaussian's slope: the walls would hold any DC for ever.
+    u = f"(t*{8 * top / PULSE:.9g}-4)"
+    _add(run, "Excitation", Type=10, f0=1.5 * top, Function=f"{u}*exp(-{u}*{u})")
+    walls = dict.fromkeys(("xmin", "xmax", "ymin", "ymax", "zmax"), "MUR")
+    left, right = map(mesh.scene.speed, mesh.scene.feeds)
+    speeds = {"MUR_PhaseVelocity_xmin": left, "MUR_PhaseVelocity_xmax": right}
+    _add(run, "BoundaryCond", zmin="PEC", **walls, **speeds)
+
+    structure = _add(root, "ContinuousStructure", CoordSystem=0)
+    properties = _add(structure, "Properties")
+    _media(properties, mesh, sleeves)
+    _copper(properties, mesh)
+    for each in (0, 1):
+        _port(properties, mesh, each, driven=each == port)
+    grid = _add(structure, "RectilinearGrid", DeltaUnit=1, CoordSystem=0)
+    for name, lines in zip("XYZ", mesh.lines, strict=True):
+        _add(grid, f"{name}Lines").text = ",".join(f"{line:.12g}" for line in lines)
+    return tostring(root)
+
+
+def _media(parent: Element, mesh: Mesh, sleeves: Sequence[Sleeve]) -> None:
+    (x, y, z), k, board = mesh.lines, mesh.top_layer, mesh.scene.substrate
+    conductivity = math.tau * mesh.scene.middle * board.tan_delta * board.er / (MU0 * C0**2)
+
+    def fill(sleeve: Sleeve, low: float, high: float, priority: int) -> None:
+        (x0, y0, x1, y1), factor, mu, loss = sleeve
+        er, kappa = (board.er, conductivity) if low < z[k] else (1.0, 0.0)
+        material = _add(parent, "Material", Name=f"medium{len(parent)}")
+        _add(material, "Property", Epsilon=er * factor, Kappa=kappa * factor, Mue=mu, Sigma=loss)
+        _box(material, (x0, y0, low), (x1, y1, high), priority)
+
+    fill(Sleeve((x[0], y[0], x[-1], y[-1]), 1.0, 1.0, 0.0), 0.0, z[k], 0)
+    for priority, sleeve in enumerate(sleeves, 1):
+        fill(sleeve, z[k - 1], z[k], priority)
+        fill(sleeve, z[k], z[k + 1], priority)
+
+
+def _copper(parent: Element, mesh: Mesh) -> None:
+    metal, h, hair = (
+        _add(parent, "Metal", Name="copper"),
+        mesh.scene.substrate.height,
+        1e-3 * mesh.cell,
+    )
+    for x0, y0, x1, y1 in mesh.posts():
+        _box(metal, (x0 - hair, y0 - hair, 0), (x1 + hair, y1 + hair, h))
+    for corners in mesh.polygons():
+        polygon = _add(_shapes(metal), "Polygon", Priority=10**6, Elevation=h, NormDir=2)
+        for x, y in corners:
+            _add(polygon, "Vertex", X1=x, X2=y)
+
+
+def _port(parent: Element, mesh: Mesh, port: int, *, driven: bool) -> None:
+    (x, y, z), k, half = mesh.lines, mesh.top_layer, mesh.scene.feeds[port] / 2
+    first, last = mesh.span(1, -half, half)
+    centre, hair = y[min(max(mesh.index(1, 0.0), first), last)], 1e-3 * mesh.cell
+    for i, at in enumerate(mesh.probes[port]):
+        probe = _add(parent, "ProbeBox", Name=f"v{port}{i}", Type=0, Weight=-1)
+        _box(probe, (at, centre, 0), (at, centre, z[k]))
+    # Each loop runs between mesh lines, clear of the track's sleeve.
+    y0, y1, z0, z1 = (
+        (lines[i] + lines[i + 1]) / 2
+        for lines, i in ((y, first - 2), (y, last + 1), (z, k - 2), (z, k + 1))
+    )
+    for i, (a, b) in enumerate(pairwise(mesh.probes[port])):
+        probe = _add(parent, "ProbeBox", Name=f"i{port}{i}", Type=1, Weight=1 - 2 * port, NormDir=0)
+        _box(probe, ((a + b) / 2, y0, z0), ((a + b) / 2, y1, z1))
+    if driven:
+        at = x[-4 if port else 3]
+        source = _add(parent, "Excitation", Name="source", Type=0, Excite="0,0,-1")
+        _box(source, (at - hair, y[first] - hair, 0), (at + hair, y[last] + hair, z[k]))
+
+
+def _box(
+    owner: Element, low: Sequence[float], high: Sequence[float], priority: int = 10**6
+) -> None:
+    box = _add(_shapes(owner), "Box", Priority=priority)
+    for name, corner in (("P1", low), ("P2", high)):
+        _add(box, name, **dict(zip("XYZ", corner, strict=True)))
+
+
+def _shapes(owner: Element) -> Element:
+    found = owner.find("Primitives")
+    return _add(owner, "Primitives") if found is None else found
+
+
+def _add(parent: Element, tag: str, **values: object) -> Element:
+    written = {k: f"{v:.12g}" if isinstance(v, float) else str(v) for k, v in values.items()}
+    return SubElement(parent, tag, written)

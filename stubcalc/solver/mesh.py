@@ -1,0 +1,179 @@
+"""A rectilinear mesh for a scene, and the copper as it lies on that mesh.
+
+The field is singular at the edge of a strip. A mesh line a third of a cell inside the edge, with
+the next one two thirds outside, cancels most of the error that this causes.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from stubcalc.board.strip import C0
+from stubcalc.core.types import Array
+from stubcalc.solver.scene import Scene
+
+PROBES = 7  # of voltage, on each feed
+_CLEAR = 8  # heights from the copper to the probes, and from those to the source
+_MARGIN = 24  # heights to the absorbing walls: nearer ones drain a line
+_CLOSEST = 0.6  # cells between two lines, since the smallest cell sets the time step
+
+
+class Edges(NamedTuple):
+    """Those of the copper's edges that cross one axis."""
+
+    place: Array
+    outward: Array  # +1 or −1
+    low: Array  # their ends, along the other axis
+    high: Array
+
+    def nearest_facing(self, sign: int) -> float:
+        """The narrowest gap if `sign` is +1, or the narrowest track if it is −1."""
+        one, other = self.outward == sign, self.outward == -sign
+        apart = self.place[other] - self.place[one, None]
+        shared = np.minimum(self.high[other], self.high[one, None]) - np.maximum(
+            self.low[other], self.low[one, None]
+        )
+        return float(apart[(apart > 0) & (shared > 0)].min(initial=math.inf))
+
+
+class Mesh:
+    def __init__(self, scene: Scene) -> None:
+        self.scene, h, fine = scene, scene.substrate.height, scene.fineness
+        wavelength = C0 / scene.top / math.sqrt(scene.substrate.er)
+        self.pitch = min(wavelength / 28, 1.2 * h)  # of the probes
+        self._growth, self._largest = 0.4 / fine, self.pitch / fine
+        self._rings = _rings(scene, h)
+        edges = [_edges(self._rings, axis, (-h, scene.copper.length + h)) for axis in (0, 1)]
+        gap, track = (min(each.nearest_facing(sign) for each in edges) for sign in (1, -1))
+        drills = [via.diameter for via in scene.copper.vias]
+        sizes = h / 6, self.pitch, max(1.2 * track, h / 12), max(gap, h / 24), *drills
+        self.cell = cell = min(sizes) / fine
+
+        along, across = (self._anchors(axis, edges[axis]) for axis in (0, 1))
+        clear, margin, coarse = _CLEAR * h, _MARGIN * h, wavelength / 8
+        core = self._filled(along, -clear, scene.copper.length + clear, self._largest)
+        feed = self.pitch * np.arange(1, PROBES + clear // self.pitch + 4)
+        x = np.concatenate([core[0] - feed[::-1], core, core[-1] + feed])
+        y = self._filled(across, across[0] - margin, across[-1] + margin, coarse)
+        board = self._filled([h - cell, h], 0, h, max(cell, h / 6 / fine))
+        air = self._filled([h, h + cell], h, h + 1.3 * margin, C0 / scene.top / 8)
+        self.lines = x, y, np.concatenate([board[:-1], air])
+        self.top_layer = len(board) - 1
+        # The x of each port's probes, in order toward the copper.
+        self.probes = (
+            x[len(feed) - PROBES + 1 :][:PROBES],
+            x[::-1][len(feed) - PROBES + 1 :][:PROBES],
+        )
+
+    @property
+    def cells(self) -> int:
+        return math.prod(map(len, self.lines))
+
+    @property
+    def time_step(self) -> float:
+        """Courant's limit. The solver finds a slightly longer one."""
+        return 1 / C0 / math.hypot(*(1 / np.diff(each).min() for each in self.lines))
+
+    def index(self, axis: int, place: float, outward: float = 0.0) -> int:
+        """The line that stands for an edge of the copper, or with no `outward` for a place."""
+        return int(np.abs(self.lines[axis] - (place - outward * self.cell / 3)).argmin())
+
+    def span(self, axis: int, low: float, high: float) -> tuple[int, int]:
+        """The first and the last line of a track between two edges."""
+        first, last = self.index(axis, low, -1), self.index(axis, high, 1)
+        return (first, last) if first <= last else (self.index(axis, (low + high) / 2),) * 2
+
+    def polygons(self) -> Iterator[Array]:
+        """The copper's outlines, with each edge a hair outside its line and the feeds run out."""
+        x, end, h = self.lines[0], self.scene.copper.length, self.scene.substrate.height
+        for ring in self._rings:
+            moved = ring.copy()
+            for i, (start, stop) in enumerate(zip(ring, np.roll(ring, -1, axis=0), strict=True)):
+                axis, outward = _facing(start, stop)
+                line = self.lines[axis][self.index(axis, start[axis], outward)]
+                if axis == 0 and _is_end(start, stop, (-h, end + h)):
+                    line = x[-1] if outward > 0 else x[0]
+                moved[[i, (i + 1) % len(ring)], axis] = line + 1e-3 * outward * self.cell
+            yield moved
+
+    def posts(self) -> Iterator[tuple[float, float, float, float]]:
+        """Each via's lowest x and y, then its highest."""
+        for via in self.scene.copper.vias:
+            x0, x1, y0, y1 = (
+                self.lines[axis][self.index(axis, face)]
+                for axis, centre in enumerate((via.at.real, via.at.imag))
+                for face in self._faces(centre, via.diameter)[[0, -1]]
+            )
+            yield x0, y0, x1, y1
+
+    def _faces(self, centre: float, diameter: float) -> Array:
+        """A square of side 0.847·d has the inductance of a round post; the mesh adds 0.19 cell."""
+        side = 0.847 * diameter - 0.19 * self.cell
+        return centre + side * np.linspace(-0.5, 0.5, max(round(side / self.cell), 1) + 1)
+
+    def _anchors(self, axis: int, edges: Edges) -> list[float]:
+        """The lines that the copper asks for, each unless one that matters more is too near."""
+        cell, copper = self.cell, self.scene.fed(self.scene.substrate.height)
+        kept: list[float] = []
+
+        def keep(wanted: Iterable[float], apart: float) -> None:
+            for place in wanted:
+                if all(abs(place - other) >= apart * cell for other in kept):
+                    kept.append(float(place))
+
+        posts = [self._faces((v.at.real, v.at.imag)[axis], v.diameter) for v in copper.vias]
+        keep((face for post in posts for face in post[[0, -1]]), 0.4)
+        low, high = copper.boxes[:, axis], copper.boxes[:, axis + 2]
+        lengthwise = [(patch.run.end - patch.run.start).real != 0 for patch in copper.patches]
+        thin = (high - low < (2 / 3 + _CLOSEST) * cell) & (np.array(lengthwise) == bool(axis))
+        keep((low + high)[thin] / 2, _CLOSEST)
+        longest_first = np.argsort(edges.low - edges.high, kind="stable")
+        for depth in (-1 / 3, 2 / 3):
+            keep((edges.place + depth * cell * edges.outward)[longest_first], _CLOSEST)
+        return sorted(kept) or [0.0]
+
+    def _filled(self, anchors: list[float], low: float, high: float, outer: float) -> Array:
+        """Cells grow away from the anchors, and outside them may grow as far as `outer`."""
+        fixed, lines = np.array(anchors), [np.array([low])]
+        for a, b in pairwise(np.unique([low, *anchors, high])):
+            t = np.linspace(a, b, 300)
+            away = np.abs(t[:, None] - fixed[(fixed == a) | (fixed == b)]).min(axis=1)
+            largest = self._largest if anchors[0] <= a and b <= anchors[-1] else outer
+            density = 1 / np.minimum(self.cell + self._growth * away, max(largest, self.cell))
+            passed = np.concatenate([[0], np.cumsum((density[1:] + density[:-1]) / 2 * np.diff(t))])
+            cells = max(math.ceil(passed[-1] - 0.3), 1)
+            lines.append(np.interp(np.linspace(0, passed[-1], cells + 1)[1:], passed, t))
+        return np.concatenate(lines)
+
+
+def _rings(scene: Scene, reach: float) -> list[Array]:
+    """The corners of each piece of copper, anticlockwise."""
+    import shapely
+
+    rings = (piece.exterior for piece in shapely.get_parts(scene.fed(reach).shape))
+    return [np.array(ring.coords)[:-1][:: 1 if ring.is_ccw else -1] for ring in rings]
+
+
+def _facing(start: Array, stop: Array) -> tuple[int, float]:
+    """The axis that an edge crosses, and which way along it the copper ends."""
+    dx, dy = stop - start
+    return (0, float(np.sign(dy))) if abs(dy) > abs(dx) else (1, float(-np.sign(dx)))
+
+
+def _is_end(start: Array, stop: Array, ends: tuple[float, float]) -> bool:
+    return bool(np.isclose(start[0], ends, rtol=0, atol=1e-8).any() and start[1] * stop[1] < 0)
+
+
+def _edges(rings: list[Array], axis: int, ends: tuple[float, float]) -> Edges:
+    found = [
+        (start[axis], _facing(start, stop)[1], *sorted((start[1 - axis], stop[1 - axis])))
+        for ring in rings
+        for start, stop in zip(ring, np.roll(ring, -1, axis=0), strict=True)
+        if _facing(start, stop)[0] == axis and (axis or not _is_end(start, stop, ends))
+    ]
+    return Edges(*np.reshape(found, (-1, 4)).T)

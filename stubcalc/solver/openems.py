@@ -1,0 +1,148 @@
+"""Run openEMS on a scene until its S-parameters have settled."""
+
+from __future__ import annotations
+
+import math
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from stubcalc import limits
+from stubcalc.core.types import Array, Progress
+from stubcalc.errors import InputError
+from stubcalc.processors import cores
+from stubcalc.solver.deck import PULSE, deck
+from stubcalc.solver.media import sleeves
+from stubcalc.solver.mesh import PROBES, Mesh
+from stubcalc.solver.scene import Scene, Solution
+from stubcalc.solver.waves import Signal, scattering
+
+SETTLED = 0.004  # the most that S may move between two looks
+_LOOKS = 1.25 ** np.arange(11)  # the times at which S is worked out, over the first
+_THREADS_COST = 400_000  # cells that one core steps in the time that they wait
+_INSTALL = (
+    "the full-wave model needs the program openEMS on the PATH. On Debian or Ubuntu, run "
+    "apt install openems; on macOS or another Linux, build it as docs.openems.de describes; on "
+    "Windows, unzip a release from github.com/thliebig/openEMS-Project and add it to the PATH"
+)
+
+
+def is_settled(solution: Solution, watched: Array) -> bool:
+    """All of the `watched` frequencies must be still, and most of the rest."""
+    drift = solution.drift
+    return bool(max(drift[watched].max(initial=0.0), np.quantile(drift, 0.85)) < SETTLED)
+
+
+def solve(scene: Scene, watched: Array, report: Progress, threads: int | None = None) -> Solution:
+    """The looks are at fixed times, so the result does not depend on the machine's speed."""
+    if len(scene.copper.patches) > limits.SOLVED_PATCHES:
+        raise InputError(
+            f"the board has {len(scene.copper.patches):,} pieces of copper, over the solver's "
+            f"limit of {limits.SOLVED_PATCHES}: lower the count"
+        )
+    mesh = Mesh(scene)
+    looks, ports = _looks(mesh), (0,) if scene.symmetric else (0, 1)
+    if not (program := shutil.which("openEMS")):
+        raise InputError(_INSTALL)
+    media, steps = list(sleeves(mesh)), math.ceil(2 * looks[-1] / mesh.time_step)
+    engine = _engine(mesh.cells, (threads or cores()) // len(ports))
+    with ExitStack() as stack:
+        runs = [
+            stack.enter_context(_running(program, deck(mesh, media, port, steps), engine))
+            for port in ports
+        ]
+        s = None
+        for until in looks:
+            while (reached := min(run.reached() for run in runs)) < until:
+                report(reached / (reached + looks[1]))  # the end is not known beforehand
+                time.sleep(0.1)
+            s, before = scattering(mesh, [run.signals() for run in runs], until), s
+            if not np.abs(s).max() < 10:
+                raise InputError("openEMS was unstable on this copper: try another --mesh")
+            if before is not None:
+                solution = Solution(s, np.abs(s - before).max(axis=(1, 2)), until == looks[-1])
+                if is_settled(solution, watched):
+                    break
+    return solution
+
+
+def _looks(mesh: Mesh) -> Array:
+    """The first is when the pulse has had time to go over all of the copper and back."""
+    scene, x = mesh.scene, mesh.lines[0]
+    _, low, _, high = scene.copper.extent
+    path = x[-1] - x[0] + scene.copper.length + 2 * (high - low)
+    looks = (1.5 * PULSE / scene.top + path / scene.speed(scene.feeds[0])) * _LOOKS
+    work = mesh.cells * looks / mesh.time_step
+    if mesh.cells > limits.SOLVED_CELLS or work[4] > limits.SOLVER_WORK:
+        raise InputError(
+            f"the mesh needs {mesh.cells:,} cells and about {work[4] / mesh.cells:,.0f} time "
+            f"steps, over the limit of {limits.SOLVED_CELLS:,} cells or {limits.SOLVER_WORK:.0e} "
+            "cell-steps: lower the count or --mesh, or use a thicker board"
+        )
+    return looks[work <= limits.SOLVER_WORK]
+
+
+def _engine(cells: int, threads: int) -> str:
+    """Threads wait for each other at every step, so a small mesh is quicker without them."""
+    shared = cells * (1 - 1 / max(threads, 1))
+    return f"--numThreads={threads}" if shared > _THREADS_COST else "--engine=sse-compressed"
+
+
+class _Run:
+    """One process, and the probes' files that it is writing."""
+
+    def __init__(self, folder: Path, process: subprocess.Popen[bytes]) -> None:
+        self.folder, self.process = folder, process
+
+    def reached(self) -> float:
+        """The time that every probe has been written to."""
+        if self.process.poll() is not None:
+            said = (self.folder / "log").read_text(errors="replace").strip().splitlines()
+            status = self.process.returncode
+            raise InputError(f"openEMS stopped early, with status {status}: {''.join(said[-1:])}")
+        return min(map(self._last_time, (*self._names("v"), *self._names("i"))))
+
+    def signals(self) -> tuple[Signal, Signal]:
+        return self._signal(self._names("v")), self._signal(self._names("i"))
+
+    def _names(self, kind: str) -> list[str]:
+        return [f"{kind}{port}{i}" for port in (0, 1) for i in range(PROBES - (kind == "i"))]
+
+    def _last_time(self, name: str) -> float:
+        try:
+            with open(self.folder / name, "rb") as file:
+                file.seek(max(os.fstat(file.fileno()).st_size - 200, 0))
+                return float(file.read().split(b"\n")[-2].split()[0])
+        except (OSError, IndexError, ValueError):  # not started, or only its heading
+            return 0.0
+
+    def _signal(self, names: Sequence[str]) -> Signal:
+        whole_lines = ((self.folder / name).read_text().split("\n")[:-1] for name in names)
+        tables = [np.loadtxt(lines, comments="%") for lines in whole_lines]
+        rows = min(map(len, tables))
+        values = np.array([table[:rows, 1] for table in tables])
+        return Signal(tables[0][:rows, 0], values.reshape(2, -1, rows))
+
+
+@contextmanager
+def _running(program: str, xml: bytes, engine: str) -> Iterator[_Run]:
+    """However the block ends, the process is ended and its files are removed."""
+    with tempfile.TemporaryDirectory(prefix="stubcalc-") as name:
+        Path(name, "scene.xml").write_bytes(xml)
+        with open(Path(name, "log"), "wb") as log:
+            command = [program, "scene.xml", engine]
+            process = subprocess.Popen(
+                command, cwd=name, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            )
+        try:
+            yield _Run(Path(name), process)
+        finally:
+            process.kill()
+            process.wait()

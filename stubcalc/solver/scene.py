@@ -1,0 +1,72 @@
+"""What is given to the solver, and what comes back. Distances are in metres."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from stubcalc.board.copper import GRID, Copper, Patch, Run
+from stubcalc.board.strip import C0, strip_at
+from stubcalc.board.substrate import Substrate
+from stubcalc.core.types import Array
+
+if TYPE_CHECKING:
+    from shapely import Geometry
+
+FREQUENCIES = np.linspace(0.025, 1, 2001)  # of the top one: the pulse has too little below
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Copper on an endless board, between two endless feed lines of the widths `feeds`."""
+
+    substrate: Substrate
+    copper: Copper
+    feeds: tuple[float, float]
+    top: float  # hertz
+    fineness: float = 1.0
+
+    @property
+    def hertz(self) -> Array:
+        return FREQUENCIES * self.top
+
+    @property
+    def middle(self) -> float:
+        """The frequency at which the solver's own losses are true."""
+        return 0.4 * self.top
+
+    def fed(self, reach: float) -> Copper:
+        """The copper with this much of each feed line."""
+        end = self.copper.length
+        runs = Run(-reach, 0, self.feeds[0]), Run(end, end + reach, self.feeds[1])
+        return self.copper + Copper([Patch(run, "line", "", -1, frozenset()) for run in runs])
+
+    def speed(self, width: float) -> float:
+        return float(C0 / np.sqrt(strip_at(self.substrate, width, self.middle).er_eff))
+
+    def damping(self, width: float) -> tuple[float, float]:
+        """R/L and G/C of a track, at the middle frequency."""
+        strip, twice = strip_at(self.substrate, width, self.middle), 2 * self.speed(width)
+        return twice * strip.conductor_loss, twice * strip.dielectric_loss
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether a mirror or a half turn exchanges the ports, so that one run serves both."""
+        from shapely import Point, affinity, union_all
+
+        holes = [Point(v.at.real, v.at.imag).buffer(v.diameter / 2) for v in self.copper.vias]
+        shape: Geometry = self.fed(self.substrate.height).shape.difference(union_all(holes))
+        centre, slack = (self.copper.length / 2, 0), 100 * GRID * shape.length
+        images = (affinity.scale(shape, -1, y, origin=centre) for y in (1, -1))
+        return any(shape.symmetric_difference(image).area < slack for image in images)
+
+
+class Solution(NamedTuple):
+    """A 2 × 2 matrix for each of the scene's frequencies, in the waves of its feed lines."""
+
+    s: Array
+    drift: Array  # how far S moved, at each frequency, in the last fifth of the run
+    exhausted: bool = False  # the run reached its longest

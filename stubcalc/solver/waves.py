@@ -1,0 +1,81 @@
+"""From the probes' voltages and currents to S-parameters at the copper's ends."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from stubcalc.core.types import Array
+from stubcalc.solver.mesh import Mesh
+from stubcalc.solver.scene import Scene
+
+_FADE = 0.2  # of a record, at its end
+
+
+class Signal(NamedTuple):
+    """Probes of one kind. `values` runs over the two ports, their probes, and time."""
+
+    seconds: Array
+    values: Array
+
+    def spectra(self, rates: Array, until: float) -> Array:
+        """The Laplace transform at the complex `rates`, of the record as far as `until`."""
+        t = self.seconds[self.seconds <= until]
+        fade = np.sin(np.pi / 2 * np.minimum((1 - t / until) / _FADE, 1)) ** 2
+        return (self.values[..., : len(t)] * fade) @ np.exp(-np.outer(t, rates))
+
+
+def scattering(mesh: Mesh, runs: Sequence[tuple[Signal, Signal]], until: float) -> Array:
+    """Each run is voltages and currents. With only one, the scene is symmetric."""
+    rates = _rates(mesh.scene)
+    volts, amps = (np.stack([run[i].spectra(rates, until) for run in runs], 1) for i in (0, 1))
+    if len(runs) == 1:
+        volts, amps = (np.concatenate([each, each[::-1]], axis=1) for each in (volts, amps))
+    waves = np.array([_waves(mesh, port, volts[port], amps[port], rates) for port in (0, 1)])
+    incident, outgoing = waves.transpose(1, 3, 0, 2)  # each by frequency, port and run
+    return outgoing @ np.linalg.inv(incident)
+
+
+def _rates(scene: Scene) -> Array:
+    """jω, plus the damping that makes up the loss at each frequency.
+
+    The solver's losses are the same at every frequency, where a board's rise as √f and as f. A
+    real part in the transform damps all fields alike, by the difference for the average track.
+    """
+    runs = [patch.run for patch in scene.fed(scene.substrate.height).patches]
+    lengths = [abs(run.end - run.start) for run in runs]
+    copper, board = np.average([scene.damping(run.width) for run in runs], 0, lengths) / 2
+    ratio = scene.hertz / scene.middle
+    return 2j * np.pi * scene.hertz + copper * (np.sqrt(ratio) - 1) + board * (ratio - 1)
+
+
+def _waves(mesh: Mesh, port: int, volts: Array, amps: Array, rates: Array) -> tuple[Array, Array]:
+    """The waves into and out of one port in each run, as roots of power.
+
+    Between probes the feed is a ladder of series and shunt steps, which the probes measure.
+    """
+    scene = mesh.scene
+    resistive, conductive = scene.damping(scene.feeds[port])
+    series = _smooth(-np.diff(volts, axis=1), amps, rates + resistive)
+    shunt = _smooth(-np.diff(amps, axis=1), volts[:, 1:-1], rates + conductive)
+    z = np.sqrt(series / shunt)
+    half_step = np.arcsinh(z * shunt / 2)
+    v, zi = volts[:, 1:-1], z * (amps[:, 1:] + amps[:, :-1]) / (2 * np.cosh(half_step))
+    steps = np.abs(mesh.probes[port][1:-1, None] - port * scene.copper.length) / mesh.pitch
+    onward = np.exp(-2 * half_step * steps)
+    scale = 1 / np.sqrt(z)
+    return ((v + zi) * onward).mean(axis=1) * scale, ((v - zi) / onward).mean(axis=1) * scale
+
+
+def _smooth(drop: Array, cause: Array, rates: Array) -> Array:
+    """drop/cause, as `rates` times a real quadratic in f²: stray fields spoil any one sample."""
+    power = (np.abs(cause) ** 2).sum(axis=(0, 1))
+    measured = ((drop * cause.conj()).sum(axis=(0, 1)) / power / rates).real
+    x = (rates.imag / rates.imag[-1]) ** 2
+    weights = np.minimum(np.sqrt(x), 0.25)
+    for _ in range(4):
+        fitted = np.polyval(np.polyfit(x, measured, 2, w=weights), x)
+        weights = np.minimum(np.sqrt(x), 0.25) / np.hypot(1, (measured / fitted - 1) / 0.003)
+    return rates * fitted
