@@ -12,7 +12,6 @@ from stubcalc.cli.options import (
     preset_options,
 )
 from stubcalc.cli.output import deliver, file_option
-from stubcalc.report import terminal
 
 
 @click.command("optimize")
@@ -61,6 +60,6 @@ def command(
     from stubcalc.study.optimize import optimize
 
     preset = load(source)
-    with preset.blamed(), terminal.progress("Searching") as report:
-        result = optimize(preset, goal, vary, (min_z, max_z), (min_length, max_length), report)
+    with preset.blamed():
+        result = optimize(preset, goal, vary, (min_z, max_z), (min_length, max_length))
     deliver(result.design.preset.text, optimize_page(result), path)

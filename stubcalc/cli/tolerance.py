@@ -7,7 +7,6 @@ from stubcalc.cli.options import Loader, Value, one_of, preset_argument, preset_
 from stubcalc.cli.output import Output, output_options
 from stubcalc.errors import InputError, shown
 from stubcalc.formats import units
-from stubcalc.report import terminal
 from stubcalc.report.tolerance import ranking_page, yield_page
 from stubcalc.study.tolerance import Errors
 
@@ -65,9 +64,5 @@ def command(
     preset = load(source)
     with preset.blamed():
         study = Errors(preset, z_tol or 0.0, length_tol or 0.0, errors == "shared")
-        if rank:
-            rows = study.ranking()
-        else:
-            with terminal.progress("Trials") as report:
-                rows = [study.row(trials, seed, report)]
+        rows = study.ranking() if rank else [study.row(trials, seed)]
     out.rows(rows, ranking_page if rank else lambda _: yield_page(study, rows[0]))

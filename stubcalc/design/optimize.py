@@ -19,6 +19,7 @@ from stubcalc.design.minimax import PHASE_SLACK, Goal, Landscape
 from stubcalc.design.starts import promising
 from stubcalc.design.variables import Variable
 from stubcalc.models.model import Model, Trials
+from stubcalc.progress import progress
 from stubcalc.rounding import rounded
 from stubcalc.spec import REJECT, VSWR, Finding, Part, Spec, all_met
 
@@ -66,30 +67,31 @@ class Search:
     def start(self) -> Outcome:
         return self.judge(list(self._origin))
 
-    def best(self, report: Progress, *, thorough: bool = True) -> Outcome:
+    def best(self, *, thorough: bool = True) -> Outcome:
         """The best outcome found within the bounds; the start itself, clipped, if none is better.
 
         Unless it is `thorough`, the search ends at the first descent that meets the goal.
         """
         first = self._written(np.zeros(len(self.variables)))
         best = self.start if tuple(first) == self.start.values else self.judge(first)
-        for x in self._descents(report):
-            if (outcome := self.judge(self._written(x))).beats(best):
-                best = outcome
-            if not (thorough or best.shortfall) and all(each.met for each in best.soft):
-                break
+        with progress("Searching") as report:
+            for x in self._descents(report):
+                if (outcome := self.judge(self._written(x))).beats(best):
+                    best = outcome
+                if not (thorough or best.shortfall) and all(each.met for each in best.soft):
+                    break
         return best
 
-    def settled(self, report: Progress, *, thorough: bool = True) -> tuple[Search, Outcome]:
+    def settled(self) -> tuple[Search, Outcome]:
         """The best outcome, and the search that found it.
 
         Holding one part firm can wreck the others. If the model's spec is missed that way, equal
         margins are tried instead: they may meet it, and otherwise show how near it is.
         """
-        best, spec = self.best(report, thorough=thorough), self.model.spec
+        best, spec = self.best(), self.model.spec
         held = self.goal.firm and self.count and not self.goal.guarded
         if held and not all_met(spec.judge(self.variant(best.values), self.count)):
-            return replace(self, goal=most_margin(spec, phase=self.goal.phase)).settled(report)
+            return replace(self, goal=most_margin(spec, phase=self.goal.phase)).settled()
         return self, best
 
     def factors(self, columns: Iterable[Any]) -> dict[str, Any]:

@@ -11,9 +11,10 @@ import numpy as np
 from stubcalc import limits
 from stubcalc.core import mismatch
 from stubcalc.core.elements import size
-from stubcalc.core.types import Array, Band, Progress
+from stubcalc.core.types import Array, Band
 from stubcalc.errors import InputError
 from stubcalc.models.model import Model
+from stubcalc.progress import progress
 from stubcalc.spec import REJECT, VSWR, Part
 
 _BLOCK = 1 << 14  # trials × frequencies evaluated at once
@@ -30,7 +31,7 @@ class Experiment:
     count: int
     spreads: Mapping[str, float]
 
-    def run(self, parts: Sequence[Part], trials: int, seed: int, report: Progress) -> Array:
+    def run(self, parts: Sequence[Part], trials: int, seed: int) -> Array:
         """The worst value of each part in each trial: a row for each part."""
         grids = [self._grid(part.band, 10 if part.kind == REJECT else 40) for part in parts]
         points = sum(map(len, grids))
@@ -42,13 +43,14 @@ class Experiment:
             )
         spreads, random = np.array(list(self.spreads.values())), np.random.default_rng(seed)
         worst, batch = np.empty((len(parts), trials)), max(1, _BLOCK // max(map(len, grids)))
-        for first in range(0, trials, batch):
-            rows = min(batch, trials - first)
-            factors = 1 + spreads * random.uniform(-1, 1, (rows, len(spreads)))
-            columns = dict(zip(self.spreads, factors.T[:, :, None], strict=True))
-            for row, part, grid in zip(worst, parts, grids, strict=True):
-                row[first : first + rows] = self._worst(part, grid, columns)
-            report((first + rows) / trials)
+        with progress("Trials") as report:
+            for first in range(0, trials, batch):
+                rows = min(batch, trials - first)
+                factors = 1 + spreads * random.uniform(-1, 1, (rows, len(spreads)))
+                columns = dict(zip(self.spreads, factors.T[:, :, None], strict=True))
+                for row, part, grid in zip(worst, parts, grids, strict=True):
+                    row[first : first + rows] = self._worst(part, grid, columns)
+                report((first + rows) / trials)
         return worst
 
     def _grid(self, band: Band, even: int) -> Array:

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, TextIO
 
 from stubcalc.errors import one_line
+from stubcalc.progress import show_with
 from stubcalc.report.page import Grid, Page
 
 if TYPE_CHECKING:
@@ -42,7 +43,8 @@ codecs.register_error(_FALLBACK, _spell_out)
 
 
 def prepare() -> None:
-    """Let a console that lacks a symbol get it spelt out, help and errors included."""
+    """Let a console that lacks a symbol get it spelt out, and let long tasks draw their bars."""
+    show_with(_bar)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_FALLBACK)
@@ -108,7 +110,7 @@ def _show_grid(console: Console, cells: list[list[str]], labels: int) -> None:
 
 
 @contextmanager
-def progress(description: str) -> Iterator[Callable[[float], None]]:
+def _bar(description: str) -> Iterator[Callable[[float], None]]:
     """Yields a function to call with the fraction done. Draws a bar only on a terminal."""
     if not sys.stderr.isatty():
         yield lambda done: None

@@ -15,9 +15,10 @@ from pathlib import Path
 import numpy as np
 
 from stubcalc import limits
-from stubcalc.core.types import Array, Progress
+from stubcalc.core.types import Array
 from stubcalc.errors import InputError
 from stubcalc.processors import cores
+from stubcalc.progress import progress
 from stubcalc.solver.deck import PULSE, deck
 from stubcalc.solver.media import sleeves
 from stubcalc.solver.mesh import PROBES, Mesh
@@ -40,7 +41,7 @@ def is_settled(solution: Solution, watched: Array) -> bool:
     return bool(max(drift[watched].max(initial=0.0), np.quantile(drift, 0.85)) < SETTLED)
 
 
-def solve(scene: Scene, watched: Array, report: Progress, threads: int | None = None) -> Solution:
+def solve(scene: Scene, watched: Array, threads: int | None = None) -> Solution:
     """The looks are at fixed times, so the result does not depend on the machine's speed."""
     if len(scene.copper.patches) > limits.SOLVED_PATCHES:
         raise InputError(
@@ -53,7 +54,7 @@ def solve(scene: Scene, watched: Array, report: Progress, threads: int | None = 
         raise InputError(_INSTALL)
     media, steps = list(sleeves(mesh)), math.ceil(2 * looks[-1] / mesh.time_step)
     engine = _engine(mesh.cells, (threads or cores()) // len(ports))
-    with ExitStack() as stack:
+    with ExitStack() as stack, progress(f"Solving {mesh.cells:,} cells") as report:
         runs = [
             stack.enter_context(_running(program, deck(mesh, media, port, steps), engine))
             for port in ports

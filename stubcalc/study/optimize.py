@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stubcalc import limits
-from stubcalc.core.types import CENTRE, Band, Progress
+from stubcalc.core.types import CENTRE, Band
 from stubcalc.design.bounds import Bounds, easy
 from stubcalc.design.minimax import Goal
 from stubcalc.design.optimize import Outcome, Search, lowest_vswr, most_margin
@@ -39,7 +39,6 @@ def optimize(
     vary: Sequence[str],
     ohms: Range,
     degrees: Range,
-    report: Progress,
 ) -> Optimized:
     """By default impedances keep to an ordinary board, and lengths to half to twice the start."""
     section = preset.ladder("optimize")
@@ -57,7 +56,7 @@ def optimize(
     longest = search.variant([each.high for each in bounds]).design.section
     refuse_long(longest, max(preset.marks, default=0.0))
 
-    search, after = search.settled(report)
+    search, after = search.settled()
     before = search.start
     if before.beats(after) and not before.shortfall:
         if ohms == degrees == (None, None):

@@ -10,7 +10,7 @@ import numpy as np
 
 from stubcalc import limits
 from stubcalc.core.elements import Ladder, Leaf, Line, leaves, rebuilt, size
-from stubcalc.core.types import Array, Progress
+from stubcalc.core.types import Array
 from stubcalc.design.tolerance import Experiment, wilson_interval
 from stubcalc.errors import InputError
 from stubcalc.models.choose import model_of
@@ -42,7 +42,7 @@ class Errors:
     def count(self) -> int:
         return self.preset.definite_count("tolerance")
 
-    def row(self, trials: int, seed: int, report: Progress) -> Row:
+    def row(self, trials: int, seed: int) -> Row:
         spec, nominal = self.model.spec, self.model.worst_in_band(self.count)
         if not spec.parts:
             raise InputError(
@@ -51,7 +51,7 @@ class Errors:
             )
         watched = [Part(VSWR, np.inf, band) for band in spec.bands if not spec.max_vswr]
         parts = [*spec.parts, *watched]
-        values = self._experiment().run(parts, trials, seed, report)
+        values = self._experiment().run(parts, trials, seed)
         met = np.array([part.met_by(row) for part, row in zip(parts, values, strict=True)])
         passed, kinds = int(met.all(axis=0).sum()), np.array([part.kind for part in parts])
 

@@ -61,7 +61,7 @@ def solved(part):
     """S11, S21 and S22, or those of them that differ, in units of 1e-4."""
     feeds = tuple(width * MM for width in part["feeds"])
     scene = Scene(board_of(part).substrate, copper(part), feeds, part["top"])
-    s, drift, _ = solve(scene, FREQUENCIES < 0.6, lambda done: None, threads=1)
+    s, drift, _ = solve(scene, FREQUENCIES < 0.6, threads=1)
     entries = [(0, 0), (1, 0), (1, 1)][: 1 if part["kind"] == "via" else 3 - scene.symmetric]
     rows = [
         [np.rint(1e4 * half(s[KEPT, i, j])).astype(int).tolist() for half in (np.real, np.imag)]

@@ -51,7 +51,7 @@ def _for_count(start: Document, brief: Brief) -> Document:
     chosen = variables(model.design.section, ["impedances"])
     within = Bounds(brief.bounds.clip(brief.z0 / 50), brief.bounds.clip(brief.z0 * 50))
     search = Search(model, model.preset.count, lowest_vswr(model.spec), chosen, [within] * 2)
-    return overridden(start, search.factors(search.settled(lambda done: None)[1].values))
+    return overridden(start, search.factors(search.settled()[1].values))
 
 
 def _band_of_ratio(value: object) -> str:

@@ -1,0 +1,105 @@
+"""The columns of `analyze`, in groups that are worked out only if they are asked for."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from stubcalc.core.types import Band, Worst
+from stubcalc.preset import Axis
+from stubcalc.spec import REJECT, Finding, all_met
+
+if TYPE_CHECKING:
+    from stubcalc.study.analyze import Analysis
+
+
+class Group(NamedTuple):
+    names: Sequence[str]
+    values: Callable[[Analysis], Sequence[Any]]
+
+
+def figures(worst: Worst | None) -> tuple[float | None, float | None]:
+    return (worst.loss_db, worst.vswr) if worst else (None, None)
+
+
+def ends(band: Band | None, axis: Axis) -> list[float | None]:
+    """Low and high in degrees, then in hertz."""
+    return [band and defined(to(band[i])) for to in (axis.degrees, axis.hertz) for i in (0, 1)]
+
+
+def end_names(name: str) -> list[str]:
+    return [f"{name}_{end}_{unit}" for unit in ("deg", "hz") for end in ("low", "high")]
+
+
+def parts(findings: list[Finding]) -> tuple[list[float], list[str]]:
+    """Each rejection, and the kinds of part that are not met."""
+    unmet = dict.fromkeys(each.part.kind for each in findings if not each.met)
+    return [each.value for each in findings if each.part.kind == REJECT], list(unmet)
+
+
+def defined(value: float) -> float | None:
+    return None if math.isnan(value) else value
+
+
+def _ratio(band: Band | None) -> float | None:
+    if band is None or band[0] == 0:
+        return band and math.inf
+    return defined(band[1] / band[0])
+
+
+def _one(name: str, value: Callable[[Analysis], Any]) -> Group:
+    return Group([name], lambda a: [value(a)])
+
+
+def _worst(name: str, worst: Callable[[Analysis], Worst | None]) -> Group:
+    return Group([f"{name}_loss_db", f"{name}_vswr"], lambda a: figures(worst(a)))
+
+
+def _range(name: str, band: Callable[[Analysis], Band | None]) -> Group:
+    return Group(end_names(name), lambda a: ends(band(a), a.preset.axis))
+
+
+def _ranges(name: str, bands: Callable[[Analysis], list[Band]]) -> Group:
+    def values(analysis: Analysis) -> tuple[Any, Any]:
+        axis, found = analysis.preset.axis, bands(analysis)
+        in_hertz = axis.scale and [list(map(axis.hertz, band)) for band in found]
+        return list(map(list, found)) if axis.has_degrees else None, in_hertz
+
+    return Group([f"{name}_deg", f"{name}_hz"], values)
+
+
+def _kp(analysis: Analysis) -> list[float | None]:
+    band = analysis.model.kp_band()
+    return [_ratio(band), *ends(band, analysis.preset.axis)]
+
+
+def _sampling(analysis: Analysis) -> list[float | None]:
+    each = [analysis.model.sampling(band) for band in analysis.spec.bands]
+    attenuation, step = map(max, zip(*each or [(math.nan, math.nan)], strict=True))
+    return [defined(attenuation), defined(analysis.preset.axis.hertz(step))]
+
+
+GROUPS = (
+    Group(["preset", "count"], lambda a: [a.preset.name, a.preset.count or "any"]),
+    _worst("centre", lambda a: a.model.centre()),
+    Group(["kp", *end_names("kp")], _kp),
+    _ranges("passbands", lambda a: a.model.passbands),
+    _ranges("stopbands", lambda a: a.model.stopbands),
+    _ranges("hidden_stopbands", lambda a: a.hidden_stopbands),
+    _range("band", lambda a: a.spec.band),
+    _worst("section", lambda a: a.model.worst_in_band(1)),
+    _worst("cascade", lambda a: a.model.worst_in_band(a.preset.count)),
+    _worst("envelope", lambda a: a.model.worst_in_band(None)),
+    _one("max_vswr", lambda a: a.spec.max_vswr),
+    _one("kp_at_limit", lambda a: a.spec.max_vswr and _ratio(a.model.kp_band(a.spec.max_vswr))),
+    _one("safe_count", lambda a: a.safe_count),
+    _one("meets_spec", lambda a: all_met(a.findings)),
+    _one("model", lambda a: a.preset.model),
+    Group(["bloch_loss_db", "resolution_hz"], _sampling),
+    _one("envelope_is_estimate", lambda a: not a.model.passive),
+    Group(["z0_ohm", "f0_hz", "title"], lambda a: [a.preset.z0, a.preset.f0, a.preset.title]),
+    _one("within_noise", lambda a: a.model.within_noise(a.preset.count)),
+    Group(["rejection_db", "unmet"], lambda a: parts(a.findings)),
+    _range("cutoff", lambda a: a.model.cutoffs(a.preset.count)),
+)
