@@ -17,6 +17,6 @@ TABLE_ROWS = 1_000  # rendered for reading
 VARIABLES = 60  # of one optimisation
 TRIALS = 10**7
 TRIAL_WORK = 2 * 10**10  # trials × elements × frequencies
-SOLVED_PATCHES = 300  # pieces of copper, in the field solver
+SOLVED_ELEMENTS = 200  # in a whole cascade, for the field solver
 SOLVED_CELLS = 20_000_000  # about 2 GB for each of its runs
 SOLVER_WORK = 10**12  # cells × time steps: about an hour on one core

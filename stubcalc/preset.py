@@ -7,7 +7,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from stubcalc.core.elements import DrawnLine, Ladder, Line, lines
+from stubcalc import limits
+from stubcalc.core.elements import DrawnLine, Ladder, Line, lines, size
 from stubcalc.core.types import CENTRE, Array, Band
 from stubcalc.errors import InputError, display_name, located, warn
 from stubcalc.spec import Spec
@@ -65,6 +66,7 @@ class Preset:
     document: dict[str, Any]  # with every override
     text: str = ""  # as it was read, for its comments
     view: Band | None = None  # a range that is to be shown, beside those of the spec
+    mesh: float = 1.0  # how many times finer than usual the field solver's is
 
     def __repr__(self) -> str:
         return f"<Preset {self.name!r}>"
@@ -114,6 +116,18 @@ class Preset:
         if self.count is None:
             raise InputError(f"{purpose} needs a number of sections, not 'any': pass -n")
         return self.count
+
+    def whole_cascade(
+        self, purpose: str, count: int | None = None, most: int = limits.LISTED_ELEMENTS
+    ) -> Ladder:
+        """All of the sections, if there are few enough to write out one by one."""
+        whole = Ladder((self.ladder(purpose),), count or self.definite_count(purpose))
+        if size(whole) > most:
+            raise InputError(
+                f"{purpose} would hold {size(whole):,} elements, over the limit of "
+                f"{most:,}; lower the count"
+            )
+        return whole
 
     def known_f0(self, purpose: str) -> float:
         if self.f0 is None:

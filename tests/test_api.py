@@ -9,7 +9,7 @@ import pytest
 import stubcalc
 
 RELEASED = {
-    "load": "source overrides model symmetric as_is thru",
+    "load": "source overrides model symmetric as_is thru mesh",
     "loads": "text overrides model name",
     "analyze": "preset",
     "cascade": "preset counts",

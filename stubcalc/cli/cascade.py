@@ -6,12 +6,13 @@ from stubcalc.cli.options import COUNTS, Loader, preset_argument, preset_options
 from stubcalc.cli.output import Output, output_options
 from stubcalc.core.merge import merged
 from stubcalc.errors import InputError
+from stubcalc.models.choose import QUICK_MODELS
 from stubcalc.report.analyze import cascade_page
 from stubcalc.report.page import Text
 from stubcalc.report.schematic import text_schematic
 from stubcalc.report.tables import parts_grid
 from stubcalc.study.analyze import Analysis
-from stubcalc.study.parts import part_rows, whole_cascade
+from stubcalc.study.parts import part_rows
 
 
 @click.command("cascade")
@@ -22,7 +23,7 @@ from stubcalc.study.parts import part_rows, whole_cascade
 @click.option(
     "--elements", is_flag=True, help="Draw and list the parts instead, with neighbours merged."
 )
-@preset_options(count=False)
+@preset_options(count=False, models=QUICK_MODELS)
 @output_options()
 def command(
     source: str, counts: list[int | str] | None, elements: bool, load: Loader, out: Output
@@ -48,7 +49,7 @@ def command(
         raise InputError("--elements lists one cascade: give -n a single count")
     preset = load(source, count=counts[0]) if counts else load(source)
     with preset.blamed():
-        chain = merged(whole_cascade(preset, "a list of parts"))
+        chain = merged(preset.whole_cascade("a list of parts"))
     out.rows(
         part_rows(chain, preset.f0),
         lambda shown: [

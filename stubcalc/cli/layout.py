@@ -14,7 +14,7 @@ from stubcalc.study.layout import artwork
 
 @click.command("layout")
 @preset_argument()
-@preset_options(lossy=False)
+@preset_options(models=(), measured=False)
 @output_options("Draw the copper to .svg or .dxf; .txt, .csv and .json take the table.")
 def command(source: str, load: Loader, out: Output) -> None:
     """Microstrip widths and corrected lengths, ready to etch.

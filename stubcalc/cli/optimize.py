@@ -33,7 +33,7 @@ from stubcalc.cli.output import deliver, file_option
     help="The lowest VSWR that keeps the rest of the spec, or the most margin on all of it. "
     "[default: vswr]",
 )
-@preset_options(lossy=False)
+@preset_options(models=(), measured=False)
 @file_option("Write the preset to a file.")
 def command(
     source: str,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any, TypeAlias
@@ -22,7 +22,7 @@ from stubcalc.preset import Preset
 Command: TypeAlias = Callable[..., Any]
 
 _ONE_COMMA = re.compile(r"(?!title)([\w.-]+=)?\s*(\d+),(\d+)\s*([^\d,:;]*)")
-_READING = ("model", "symmetric", "as_is", "thru")
+_READING = ("model", "mesh", "symmetric", "as_is", "thru")
 
 
 class Value(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic from click 8.4
@@ -156,7 +156,9 @@ LIMITS = stacked(
 )
 
 
-def preset_options(*, count: bool = True, lossy: bool = True) -> Callable[[Command], Command]:
+def preset_options(
+    *, count: bool = True, models: Sequence[str] = MODELS, measured: bool = True
+) -> Callable[[Command], Command]:
     """The overrides of a preset. The command receives them as `load`, a Loader."""
     options = [
         *[click.option("-n", "--count", metavar="N|any", help="Sections in cascade.")] * count,
@@ -177,9 +179,16 @@ def preset_options(*, count: bool = True, lossy: bool = True) -> Callable[[Comma
             help="Override any preset value, as in rho1=40.",
         ),
     ]
-    if lossy:
+    if models:
         options += [
-            click.option("--model", type=one_of(*MODELS), help="microstrip needs a [substrate]."),
+            click.option("--model", type=one_of(*models), help="A board needs a [substrate].")
+        ]
+    if "fullwave" in models:
+        options += [
+            click.option("--mesh", type=Value("factor"), help="1.5 refines that of fullwave.")
+        ]
+    if measured:
+        options += [
             click.option(
                 "--symmetric", is_flag=True, help="Mirror a half-measured Touchstone file."
             ),

@@ -39,7 +39,7 @@ def _fraction(text: str) -> float:
 )
 @click.option("--seed", type=Value("n", units.whole, 2**53 - 1, 0), default=0, show_default=True)
 @click.option("--rank", is_flag=True, help="Give only the parameters, ranked by their effect.")
-@preset_options(lossy=False)
+@preset_options(models=(), measured=False)
 @output_options()
 def command(
     source: str,

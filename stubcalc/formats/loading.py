@@ -48,11 +48,12 @@ def load(
     symmetric: bool = False,
     as_is: bool = False,
     thru: str | os.PathLike[str] | None = None,
+    mesh: float | str | None = None,
 ) -> Preset:
     """Read a TOML preset or a two-port Touchstone file.
 
     `source` is a path, "-" for standard input, or the name of a bundled preset. `overrides`
-    are as for `--set`: {"rho1": 40, "band": "2:8GHz"}. `model` is "ideal" or "microstrip".
+    are as for `--set`: {"rho1": 40, "band": "2:8GHz"}. `model` and `mesh` are as their flags.
     `symmetric` takes S12 = S21 and S22 = S11 in a Touchstone file, and `as_is` takes
     one that looks half measured as it stands. `thru` is a file of the fixtures back to back,
     which are removed from it.
@@ -67,10 +68,10 @@ def load(
             raise InputError(f"is {other}, which is not read: save it as Touchstone (.s2p)")
         if is_data or (suffix(name) != ".toml" and _looks_like_touchstone(text)):
             document = overridden({}, overrides or {})
-            return _measured(name, text, document, model, symmetric, as_is, thru)
+            return meshed(_measured(name, text, document, model, symmetric, as_is, thru), mesh)
         if thru is not None:
             raise InputError("--thru removes fixtures from a Touchstone file, and this is a preset")
-        return _units_checked(from_text(name, text, overrides, model))
+        return meshed(_units_checked(from_text(name, text, overrides, model)), mesh)
 
 
 def loads(
@@ -83,6 +84,17 @@ def loads(
     """Read a preset from TOML text, calling it `name`. The other arguments are as for `load`."""
     with located(name):
         return _units_checked(from_text(name, text, overrides, model))
+
+
+def meshed(preset: Preset, mesh: object) -> Preset:
+    if mesh is None:
+        return preset
+    with located("--mesh"):
+        if preset.model != "fullwave":
+            raise InputError("is only for --model fullwave")
+        if not 0.5 <= (fineness := units.parse(mesh, units.NUMBER)) <= 4:
+            raise InputError(f"must be from 0.5 to 4, got {shown(mesh)}")
+    return replace(preset, mesh=fineness)
 
 
 def _from_document(name: str, document: Document, model: str | None = None) -> Preset:
@@ -137,7 +149,7 @@ def _measured(
     from stubcalc.formats.touchstone import checked_for_gain, read_touchstone
 
     root = Table(document)
-    if model == "microstrip" or {"section", "sections", "substrate"} & document.keys():
+    if model not in (None, "ideal") or {"section", "sections", "substrate"} & document.keys():
         raise InputError("a Touchstone file has no elements or substrate to set or to model")
     root.allow(TOP_KEYS)
     cell = read_touchstone(

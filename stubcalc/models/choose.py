@@ -10,8 +10,14 @@ if TYPE_CHECKING:
     from stubcalc.preset import Preset
 
 # Each is the class of this name in the file of that name, which is loaded only when it is used.
-_CLASSES = {"ideal": "IdealLines", "microstrip": "Microstrip", "touchstone": "Touchstone"}
+_CLASSES = {
+    "ideal": "IdealLines",
+    "microstrip": "Microstrip",
+    "fullwave": "FullWave",
+    "touchstone": "Touchstone",
+}
 MODELS = tuple(name for name in _CLASSES if name != "touchstone")  # those that --model offers
+QUICK_MODELS = tuple(name for name in MODELS if name != "fullwave")  # to be asked many times
 
 
 def model_of(preset: Preset) -> Model:

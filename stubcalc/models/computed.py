@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +14,9 @@ import numpy as np
 from stubcalc.core.elements import total_length
 from stubcalc.core.search import distinct, peaks
 from stubcalc.core.types import CENTRE, Array, Band
+from stubcalc.models.choose import model_of
 from stubcalc.models.lossy_curves import cascade_curves
-from stubcalc.models.model import Trials
+from stubcalc.models.model import Model, Trials
 from stubcalc.models.sampled import Sampled, half_power_ranges
 from stubcalc.models.twoport import Chain, TwoPort
 
@@ -47,6 +49,11 @@ class Computed(Sampled):
     def chain(self) -> Chain:  # type: ignore[override]
         # A loss model does not hold at 0 Hz, where an endless cascade would magnify its error.
         return self.chain_at(np.where(self.beta == 0, STEP, self.beta))
+
+    @property
+    def simpler(self) -> Model | None:
+        """Drawn lines are no design until their junctions are counted in."""
+        return None if self.preset.drawn else model_of(replace(self.preset, model="ideal"))
 
     def neighbours(self, beta: Array) -> tuple[Array, Array]:
         below = np.maximum(beta - 1e-5, LOWEST)

@@ -30,6 +30,8 @@ class Microstrip(Computed):
     The layouts of three and four sections differ by one cell; that cell is what repeats.
     """
 
+    on_board = True
+
     def __init__(self, preset: Preset, factors: Mapping[str, float] | None = None) -> None:
         self.preset, self.factors, section = preset, factors or {}, preset.ladder("microstrip")
         if preset.substrate is None:

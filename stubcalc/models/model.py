@@ -33,6 +33,8 @@ class Model(ABC):
     span: Band = (0.0, 180.0)  # what a sweep covers unless it is told otherwise
     exact = False  # lossless, and known between any two frequencies
     passive = True
+    on_board = False  # it is copper, which varies in width and length
+    of_any_count = True  # it knows a section, not only a whole cascade, so the theorem applies
 
     def __init__(self, preset: Preset) -> None:
         self.preset = preset
@@ -145,6 +147,11 @@ class Model(ABC):
 
     def review(self) -> None:  # noqa: B027
         """Warn of whatever a user should know before trusting the figures."""
+
+    @property
+    def simpler(self) -> Model | None:
+        """A model of the same circuit whose figures are worth showing beside these."""
+        return None
 
     def caveats(self) -> list[str]:
         """What always holds of this kind of model, for the foot of a report."""

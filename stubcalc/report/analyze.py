@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from stubcalc import words
 from stubcalc.errors import display_name
-from stubcalc.models.choose import model_of
 from stubcalc.report.endless import endless_page
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.verdict import verdict
@@ -23,35 +21,40 @@ def analysis_page(analysis: Analysis, row: Row) -> Page:
     page: list[Text | Grid] = [verdict(analysis), Text(), Text(" · ".join(facts)), Text()]
     if (figures := spec_grid(analysis)).rows:
         page += [figures, Text()]
-    return [*page, *endless_page(analysis, row), *_caveats(analysis, row)]
+    if analysis.model.of_any_count:
+        page += [*endless_page(analysis, row), Text()]
+    return [*page[:-1], *_caveats(analysis, row)]
 
 
 def spec_grid(analysis: Analysis) -> Grid:
     """Each part of the spec, and VSWR and loss in band even if they have no limit.
 
-    The ideal lines' figures stand beside those of any other model of them.
+    A simpler model's figures stand beside them.
     """
     preset, spec = analysis.preset, analysis.spec
     limits = ((VSWR, spec.max_vswr), (LOSS, spec.max_loss))
     parts = [Part(kind, limit or math.inf, band) for band in spec.bands for kind, limit in limits]
-    beside = (
-        [model_of(replace(preset, model="ideal"))]
-        if preset.lines and preset.model != "ideal"
-        else []
-    )
+    beside = [simpler] if (simpler := analysis.model.simpler) else []
     rows = []
     for part in (*parts, *spec.reject):
-        own, *ideal = (part.judge(model, preset.count) for model in (analysis.model, *beside))
+        own, *others = (part.judge(model, preset.count) for model in (analysis.model, *beside))
         name, sign, limit = words.terms(part, spec)
         row = [
             name,
             words.band(part.band, preset.axis),
             f"{sign} {limit}" * (part.limit < math.inf),
         ]
-        row += [words.figure(each, spec) for each in (*ideal, own)]
+        row += [words.figure(each, spec) for each in (*others, own)]
         outcome = ("met" if own.met else "FAILS") * (part.limit < math.inf)
         rows.append([*row, words.point(own.at, preset.axis), outcome])
-    headers = ["Range", "Limit", *["Ideal"] * len(beside), "Worst", "At", ""]
+    headers = [
+        "Range",
+        "Limit",
+        *(each.preset.model.capitalize() for each in beside),
+        "Worst",
+        "At",
+        "",
+    ]
     return Grid([words.sections(preset.count).capitalize(), *headers], rows, labels=1)
 
 

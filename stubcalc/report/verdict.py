@@ -14,7 +14,7 @@ from stubcalc.study.analyze import Analysis
 
 def verdict(analysis: Analysis, *, of_cascades: bool = True) -> Text:
     """A hidden stop band comes first if it lies in the band, and cascades are of interest."""
-    hidden = _hidden_in_band(analysis) if of_cascades else []
+    hidden = _hidden_in_band(analysis) if of_cascades and analysis.model.of_any_count else []
     sentences = [_shape(analysis), _outcome(analysis)]
     if hidden:
         ending = f": {_safe(analysis)}." if analysis.safe_count else "."

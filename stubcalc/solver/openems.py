@@ -25,7 +25,6 @@ from stubcalc.solver.mesh import PROBES, Mesh
 from stubcalc.solver.scene import Scene, Solution
 from stubcalc.solver.waves import Signal, scattering
 
-SETTLED = 0.004  # the most that S may move between two looks
 _LOOKS = 1.25 ** np.arange(11)  # the times at which S is worked out, over the first
 _THREADS_COST = 400_000  # cells that one core steps in the time that they wait
 _INSTALL = (
@@ -35,19 +34,8 @@ _INSTALL = (
 )
 
 
-def is_settled(solution: Solution, watched: Array) -> bool:
-    """All of the `watched` frequencies must be still, and most of the rest."""
-    drift = solution.drift
-    return bool(max(drift[watched].max(initial=0.0), np.quantile(drift, 0.85)) < SETTLED)
-
-
 def solve(scene: Scene, watched: Array, threads: int | None = None) -> Solution:
     """The looks are at fixed times, so the result does not depend on the machine's speed."""
-    if len(scene.copper.patches) > limits.SOLVED_PATCHES:
-        raise InputError(
-            f"the board has {len(scene.copper.patches):,} pieces of copper, over the solver's "
-            f"limit of {limits.SOLVED_PATCHES}: lower the count"
-        )
     mesh = Mesh(scene)
     looks, ports = _looks(mesh), (0,) if scene.symmetric else (0, 1)
     if not (program := shutil.which("openEMS")):
@@ -69,7 +57,7 @@ def solve(scene: Scene, watched: Array, threads: int | None = None) -> Solution:
                 raise InputError("openEMS was unstable on this copper: try another --mesh")
             if before is not None:
                 solution = Solution(s, np.abs(s - before).max(axis=(1, 2)), until == looks[-1])
-                if is_settled(solution, watched):
+                if solution.is_settled(watched):
                     break
     return solution
 

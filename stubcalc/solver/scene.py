@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from shapely import Geometry
 
 FREQUENCIES = np.linspace(0.025, 1, 2001)  # of the top one: the pulse has too little below
+SETTLED = 0.004  # the most that S may move between two looks
 
 
 @dataclass(frozen=True)
@@ -70,3 +71,8 @@ class Solution(NamedTuple):
     s: Array
     drift: Array  # how far S moved, at each frequency, in the last fifth of the run
     exhausted: bool = False  # the run reached its longest
+
+    def is_settled(self, watched: Array) -> bool:
+        """All of the `watched` frequencies must be still, and most of the rest."""
+        drift = self.drift
+        return bool(max(drift[watched].max(initial=0.0), np.quantile(drift, 0.85)) < SETTLED)

@@ -68,11 +68,7 @@ class Analysis:
 
     def row(self) -> Row:
         self._check_open_lines()
-        return {
-            name: value
-            for group in GROUPS
-            for name, value in zip(group.names, group.values(self), strict=True)
-        }
+        return {name: value for group in GROUPS for name, value in group.of(self).items()}
 
     def survey(self, counts: Iterable[int | str] | None) -> list[Row]:
         with located("count"):
@@ -80,6 +76,10 @@ class Analysis:
             if len(numbers) > limits.COUNTS:
                 raise InputError(f"more than the limit of {limits.COUNTS:,} counts")
         model, axis = self.model, self.preset.axis
+        if not model.of_any_count:
+            raise InputError(
+                f"the {self.preset.model} model knows one whole board: analyze it with each -n"
+            )
         band = self.spec.band if self.spec.reject else model.band
         envelope, rows = figures(model.worst_in_band(None)), []
         for count in numbers:

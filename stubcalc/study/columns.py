@@ -17,6 +17,12 @@ if TYPE_CHECKING:
 class Group(NamedTuple):
     names: Sequence[str]
     values: Callable[[Analysis], Sequence[Any]]
+    of_any_count: bool = False  # it is one of the theorem's answers
+
+    def of(self, analysis: Analysis) -> dict[str, Any]:
+        if self.of_any_count and not analysis.model.of_any_count:
+            return dict.fromkeys(self.names)
+        return dict(zip(self.names, self.values(analysis), strict=True))
 
 
 def figures(worst: Worst | None) -> tuple[float | None, float | None]:
@@ -46,6 +52,10 @@ def _ratio(band: Band | None) -> float | None:
     if band is None or band[0] == 0:
         return band and math.inf
     return defined(band[1] / band[0])
+
+
+def _theorem(*groups: Group) -> list[Group]:
+    return [group._replace(of_any_count=True) for group in groups]
 
 
 def _one(name: str, value: Callable[[Analysis], Any]) -> Group:
@@ -82,21 +92,25 @@ def _sampling(analysis: Analysis) -> list[float | None]:
 
 GROUPS = (
     Group(["preset", "count"], lambda a: [a.preset.name, a.preset.count or "any"]),
-    _worst("centre", lambda a: a.model.centre()),
-    Group(["kp", *end_names("kp")], _kp),
-    _ranges("passbands", lambda a: a.model.passbands),
-    _ranges("stopbands", lambda a: a.model.stopbands),
-    _ranges("hidden_stopbands", lambda a: a.hidden_stopbands),
+    *_theorem(
+        _worst("centre", lambda a: a.model.centre()),
+        Group(["kp", *end_names("kp")], _kp),
+        _ranges("passbands", lambda a: a.model.passbands),
+        _ranges("stopbands", lambda a: a.model.stopbands),
+        _ranges("hidden_stopbands", lambda a: a.hidden_stopbands),
+    ),
     _range("band", lambda a: a.spec.band),
-    _worst("section", lambda a: a.model.worst_in_band(1)),
+    *_theorem(_worst("section", lambda a: a.model.worst_in_band(1))),
     _worst("cascade", lambda a: a.model.worst_in_band(a.preset.count)),
-    _worst("envelope", lambda a: a.model.worst_in_band(None)),
+    *_theorem(_worst("envelope", lambda a: a.model.worst_in_band(None))),
     _one("max_vswr", lambda a: a.spec.max_vswr),
-    _one("kp_at_limit", lambda a: a.spec.max_vswr and _ratio(a.model.kp_band(a.spec.max_vswr))),
-    _one("safe_count", lambda a: a.safe_count),
+    *_theorem(
+        _one("kp_at_limit", lambda a: a.spec.max_vswr and _ratio(a.model.kp_band(a.spec.max_vswr))),
+        _one("safe_count", lambda a: a.safe_count),
+    ),
     _one("meets_spec", lambda a: all_met(a.findings)),
     _one("model", lambda a: a.preset.model),
-    Group(["bloch_loss_db", "resolution_hz"], _sampling),
+    *_theorem(Group(["bloch_loss_db", "resolution_hz"], _sampling)),
     _one("envelope_is_estimate", lambda a: not a.model.passive),
     Group(["z0_ohm", "f0_hz", "title"], lambda a: [a.preset.z0, a.preset.f0, a.preset.title]),
     _one("within_noise", lambda a: a.model.within_noise(a.preset.count)),

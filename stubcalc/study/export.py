@@ -11,7 +11,6 @@ from stubcalc.errors import InputError
 from stubcalc.formats.spice import subcircuit
 from stubcalc.formats.touchstone import touchstone_text
 from stubcalc.preset import Measured, Preset
-from stubcalc.study.parts import whole_cascade
 from stubcalc.study.sweep import Sweep
 
 DEFAULT_POINTS = 1001
@@ -38,7 +37,7 @@ def as_spice(preset: Preset, name: str) -> str:
         raise InputError(
             "a SPICE subcircuit holds ideal lines: pass --model ideal, or export Touchstone"
         )
-    whole = whole_cascade(preset, "a SPICE subcircuit")
+    whole = preset.whole_cascade("a SPICE subcircuit")
     return subcircuit(merged(whole), preset.known_f0("an export"), name, _comments(preset))
 
 

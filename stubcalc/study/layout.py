@@ -15,7 +15,7 @@ from stubcalc.models.microstrip import Microstrip
 from stubcalc.preset import Preset
 from stubcalc.spec import all_met
 from stubcalc.study.analyze import Analysis, Row
-from stubcalc.study.parts import part_row, whole_cascade
+from stubcalc.study.parts import part_row
 
 
 class Artwork(NamedTuple):
@@ -26,7 +26,7 @@ class Artwork(NamedTuple):
 
 
 def artwork(preset: Preset) -> Artwork:
-    whole_cascade(preset, "a layout")
+    preset.whole_cascade("a layout")
     model = Microstrip(replace(preset, model="microstrip"))
     board, pieces = model.board, model.layout(preset.count)
     copper, etched = copper_of(board, pieces), Analysis(model.preset, model)

@@ -4,22 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from stubcalc import limits
-from stubcalc.core.elements import Element, Ladder, Line, Lumped, flatten, size
-from stubcalc.errors import InputError
-from stubcalc.preset import Preset
+from stubcalc.core.elements import Element, Line, Lumped, flatten
 from stubcalc.study.analyze import Row
-
-
-def whole_cascade(preset: Preset, purpose: str) -> Ladder:
-    """All `count` sections, if there are few enough to write out one by one."""
-    whole = Ladder((preset.ladder(purpose),), preset.definite_count(purpose))
-    if size(whole) > limits.LISTED_ELEMENTS:
-        raise InputError(
-            f"{purpose} would hold {size(whole):,} elements, over the limit of "
-            f"{limits.LISTED_ELEMENTS:,}; lower the count"
-        )
-    return whole
 
 
 def part_rows(chain: Sequence[Element], f0: float | None, prefix: str = "") -> Iterator[Row]:

@@ -129,6 +129,8 @@ class Sweep:
         def curve(key: str) -> Array:
             if key in curves:
                 return curves[key]()
+            if not self.model.of_any_count:
+                raise InputError(f"the {preset.model} model knows one whole board, and no {name}")
             if not self.model.exact and key in ("p", "psi"):
                 raise InputError(f"{name} is defined only for a lossless section")
             raise InputError(f"{name} needs a number of sections, not 'any': pass -n")

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import multiprocessing
 import signal
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -45,7 +46,7 @@ def _serve(
     work: Callable[[str], T], items: Sequence[str], writer: Connection, readers: list[Connection]
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # unwinds, so that a solver ends too
     for reader in readers:  # so that the pipe breaks if the parent is killed
         reader.close()
     with suppress(BrokenPipeError):

@@ -149,10 +149,10 @@ class Panels:
                     (trace, bound, self._style(trace, label, self._own(trace, "black"), "--"))
                 )
                 peaks.append(trace.typical(bound))
-            if trace.preset.lines and not trace.model.exact and trace.counts:
-                label = f"{words.sections(trace.counts[-1])}, ideal"
+            if trace.counts and (simpler := trace.model.simpler):
+                label = f"{words.sections(trace.counts[-1])}, {simpler.preset.model}"
                 style = self._style(trace, label, self.colours[trace][-1], ":")
-                curves.append((trace, trace.curve(f"ideal_{name}", trace.counts[-1]), style))
+                curves.append((trace, simpler.curves(trace.beta, trace.counts[-1])[name](), style))
             for kind, limit, band in trace.model.spec.parts:
                 if kind == (VSWR if floor else LOSS):
                     ends = self.x(trace, band)
@@ -206,7 +206,7 @@ class Panels:
         """
         low, high = trace.sweep.band
         strip = 1 - 0.035 * (self.traces.index(trace) + np.array([1, 0]))
-        for gap in trace.model.stopbands:
+        for gap in trace.stopbands:
             in_band = any(gap[1] > a and gap[0] < b for a, b in trace.model.spec.bands)
             if gap[1] < low or gap[0] > high or (alone and not (in_band and gap in trace.hidden)):
                 continue

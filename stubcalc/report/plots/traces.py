@@ -39,7 +39,8 @@ class Trace:
         self.preset, self.points = preset, points
         self.sweep = Sweep(preset, view)
         self.model = self.sweep.model
-        wanted = counts or [*[1] * (alone and not preset.line_length), preset.count or 1]
+        single = alone and self.model.of_any_count and not preset.line_length
+        wanted = counts or [*[1] * single, preset.count or 1]
         self.counts = sorted({count for count in wanted if isinstance(count, int)})
         if len(self.counts) > MOST_CURVES:
             raise InputError(f"--count: at most {MOST_CURVES} cascades fit in one plot")
@@ -56,9 +57,14 @@ class Trace:
         beta = distinct(beta, self.model.landmarks()[0])
         return beta[(beta >= low * (1 - 1e-9)) & (beta <= high * (1 + 1e-9))]
 
+    @property
+    def stopbands(self) -> list[Band]:
+        return self.model.stopbands if self.model.of_any_count else []
+
     @cached_property
     def hidden(self) -> list[Band]:
-        return self.model.hidden_stopbands(self.preset.max_vswr or DEFAULT_LIMIT)
+        limit = self.preset.max_vswr or DEFAULT_LIMIT
+        return self.stopbands and self.model.hidden_stopbands(limit)
 
     def curve(self, name: str, count: int | None = 1) -> Array:
         with self.preset.blamed():
@@ -81,7 +87,8 @@ class Trace:
 
     def in_band(self, values: Array) -> Array:
         """The finite values inside the band, or failing that well inside the pass bands."""
-        middles = [(0.85 * a + 0.15 * b, 0.15 * a + 0.85 * b) for a, b in self.model.passbands]
+        passing = (self.model if self.model.of_any_count else self.model.design).passbands
+        middles = [(0.85 * a + 0.15 * b, 0.15 * a + 0.85 * b) for a, b in passing]
         bands = self.preset.spec.bands or middles + self.hidden
         inside = np.zeros(len(values), dtype=bool)
         for low, high in bands:

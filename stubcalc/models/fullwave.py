@@ -1,0 +1,139 @@
+"""A whole board as the field solver openEMS finds it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from stubcalc import limits, words
+from stubcalc.board.circuit import Circuit
+from stubcalc.board.copper import copper_of
+from stubcalc.board.layout import Arm, Node
+from stubcalc.board.rules import faults
+from stubcalc.core.trig import nearest_turn
+from stubcalc.core.types import CENTRE, Array, Band, Curves
+from stubcalc.errors import InputError
+from stubcalc.models.computed import Computed
+from stubcalc.models.lossy_curves import cascade_curves
+from stubcalc.models.microstrip import Microstrip
+from stubcalc.models.twoport import TwoPort
+from stubcalc.preset import Preset
+from stubcalc.solver.cache import solution_of
+from stubcalc.solver.scene import FREQUENCIES, Scene, Solution
+
+_NAME = "the full-wave model"
+_UNSETTLED = 0.01  # in S, within the spec's ranges; twice this elsewhere
+_BLANK = ("a11", "envelope_loss_db", "envelope_vswr")  # what a sweep lists unless told otherwise
+
+
+class FullWave(Computed):
+    """Each count is a board of its own, solved when it is first asked about.
+
+    Under a fortieth of the top frequency, where its pulse is too weak, the circuit model answers.
+    """
+
+    on_board, of_any_count = True, False
+
+    def __init__(self, preset: Preset) -> None:
+        self.preset, self.count = preset, preset.definite_count(_NAME)
+        preset.whole_cascade(_NAME, most=limits.SOLVED_ELEMENTS)
+        self.fast = Microstrip(replace(preset, model="microstrip", view=None))
+        self.spec, self.design = self.fast.spec, self.fast.design
+        self._solved = cache(self._solve)
+
+    @cached_property
+    def known(self) -> Band:
+        """To 2·f0 at least, in steps of f0/4, so that most commands share one solution."""
+        upper = np.nan_to_num(self.fast.cutoffs(self.count)[1])
+        wanted = max(180.0, 1.15 * upper, *self.preset.marks, *(self.spec.band or ()))
+        return 0.0, math.ceil(4 * wanted / CENTRE - 1e-9) * CENTRE / 4
+
+    def whole(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
+        own = FREQUENCIES * self.known[1]
+        s11, s22, s21, phase = (np.interp(beta, own, each) for each in self._solved(count))
+        log21 = np.log(np.abs(s21)) + 1j * nearest_turn(np.angle(s21), phase)
+        solved = TwoPort(s11, s22, log21, log21)
+        if (low := beta < own[0]).any():
+            for field, values in zip(solved, self.fast.whole(beta[low], count), strict=True):
+                field[low] = values
+        return solved
+
+    def curves(self, beta: Array, count: int | None) -> Curves:
+        whole = count or self.count
+        blank = dict.fromkeys(_BLANK, lambda: np.full(beta.shape, np.nan))
+        slope = {"phase_slope": lambda: self._phase_slope(beta, whole)}
+        return {**blank, **slope, **cascade_curves(self.whole(beta, whole))}
+
+    @property
+    def simpler(self) -> Microstrip:
+        return self.fast
+
+    def caveats(self) -> list[str]:
+        return [
+            "Solved in openEMS, on an endless board with no lid or solder mask. For what more "
+            "sections would do, see --model microstrip."
+        ]
+
+    def _solve(self, count: int) -> tuple[Array, Array, Array, Array]:
+        """S11, S22, S21 and its phase, between ports of z0 where the circuit model has them."""
+        scene, pieces = self._scene(count), self.fast.layout(count)
+        beta = FREQUENCIES * self.known[1]
+        watched = _within(beta, self.spec.ranges)
+        solution = solution_of(scene, watched)
+        self._check_settled(solution, beta, watched)
+
+        # A port lies inside the edge of a junction that was laid out, on that much of its feed.
+        first, last = pieces[0], pieces[-1]
+        assert isinstance(first, Node)
+        assert isinstance(last, Node)
+        feed = Circuit(self.fast.board, scene.hertz).strip(Arm(scene.feeds[0]))
+        ahead = np.exp(np.outer(feed.gamma, [first.trim_left, last.trim_right]))
+        s = solution.s * ahead[:, :, None] * ahead[:, None, :]
+        mismatch = ((self.preset.z0 - feed.z) / (self.preset.z0 + feed.z))[:, None, None]
+        s = np.linalg.solve(np.eye(2) - mismatch * s, s - mismatch * np.eye(2))
+        s = (s + s.swapaxes(1, 2)) / 2
+        s /= np.maximum(np.linalg.norm(s, 2, axis=(1, 2)), 1.0)[:, None, None]
+
+        phase, clearest = np.unwrap(np.angle(s[:, 1, 0])), np.abs(s[:, 1, 0]).argmax()
+        expected = self.fast.whole(beta[[clearest]], count).log21.imag
+        phase += nearest_turn(phase[clearest], expected) - phase[clearest]
+        return s[:, 0, 0], s[:, 1, 1], s[:, 1, 0], phase
+
+    def _scene(self, count: int) -> Scene:
+        self.preset.whole_cascade(_NAME, count, limits.SOLVED_ELEMENTS)
+        board, pieces = self.fast.board, self.fast.layout(count)
+        copper = copper_of(board, pieces)
+        if copper.mounts:
+            raise InputError(
+                f"{_NAME} solves copper alone, and this has lumped parts: use --model microstrip"
+            )
+        for fault in faults(board.substrate, pieces, copper):
+            if fault.shorted:
+                raise InputError(f"{fault.message}, so this is not the circuit that was designed")
+            self.preset.warn(fault.message)
+        top = self.preset.axis.hertz(self.known[1])
+        return Scene(board.substrate, copper, (board.feed_width,) * 2, top, self.preset.mesh)
+
+    def _check_settled(self, solution: Solution, beta: Array, watched: Array) -> None:
+        shown = _within(beta, [self.preset.view] if self.preset.view else [])
+        excess = solution.drift * np.where(watched, 1.0, 0.5 * shown)
+        if excess.max() > _UNSETTLED:
+            worst = excess.argmax()
+            self.preset.warn(
+                f"the fields had not died down when the solver stopped: near "
+                f"{words.point(beta[worst], self.preset.axis)}, S was still moving by "
+                f"{solution.drift[worst]:.2g}"
+            )
+
+
+def _within(beta: Array, ranges: list[Band]) -> Array:
+    """The samples in any of the ranges, or next to one."""
+    step, inside = beta[1] - beta[0], np.zeros(len(beta), bool)
+    for low, high in ranges:
+        inside |= (beta > low - step) & (beta < high + step)
+    return inside

@@ -1,0 +1,66 @@
+"""Solutions kept on disk, each under a hash of all that decides it."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from contextlib import suppress
+from pathlib import Path
+from zipfile import BadZipFile
+
+import numpy as np
+
+from stubcalc import __version__
+from stubcalc.core.types import Array
+from stubcalc.errors import InputError, warn
+from stubcalc.formats.files import whole_file
+from stubcalc.solver.scene import FREQUENCIES, Scene, Solution
+
+_REVISION = 1  # of the mesh, the deck and the reading of the waves
+
+
+def solution_of(scene: Scene, watched: Array) -> Solution:
+    """The one that is kept, if it has settled at the `watched` frequencies or never will."""
+    path = folder() / f"{_key(scene)}.npz"
+    kept = _read(path)
+    if kept and (kept.exhausted or kept.is_settled(watched)):
+        return kept
+    from stubcalc.solver.openems import solve
+
+    solution = solve(scene, watched)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with whole_file(str(path)) as file:
+            np.savez(file, **solution._asdict())
+    except (OSError, InputError):
+        warn(f"the solution cannot be kept in {path.parent}: set STUBCALC_CACHE to another folder")
+    return solution
+
+
+def folder() -> Path:
+    if own := os.environ.get("STUBCALC_CACHE"):
+        return Path(own)
+    shared = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(shared or os.path.expanduser("~/.cache"), "stubcalc")
+
+
+def _key(scene: Scene) -> str:
+    copper, board = scene.copper, scene.substrate
+    numbers = [
+        *(board.er, board.height, board.thickness, board.tan_delta),
+        *(board.resistivity, board.roughness),
+        *(*scene.feeds, scene.top, scene.fineness, copper.length),
+        *(value for patch in copper.patches for value in patch.run),
+        *(value for via in copper.vias for value in via[:2]),
+    ]
+    rounded = np.round(np.array(numbers, complex) * 1e12) + 0.0
+    return hashlib.sha256(f"{__version__} {_REVISION}".encode() + rounded.tobytes()).hexdigest()
+
+
+def _read(path: Path) -> Solution | None:
+    """A file that is missing or damaged is solved again."""
+    with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), open(path, "rb") as file:
+        kept = np.load(file)
+        if kept["s"].shape == (len(FREQUENCIES), 2, 2):
+            return Solution(kept["s"], kept["drift"], bool(kept["exhausted"]))
+    return None
