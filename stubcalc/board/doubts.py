@@ -37,6 +37,12 @@ def doubts(board: Board, pieces: Sequence[Piece], copper: Copper, top: float) ->
         if not VIA_RANGE[0] <= via.diameter / substrate.height <= VIA_RANGE[1]:
             yield f"a via of {millimetres(via.diameter)} is outside 0.12 to 1.6 times the height"
             break
+    for branch in (each for node in nodes for each in node.branches if each.kind == "short"):
+        if branch.via > max(4 * branch.tip.width, 0.7 * substrate.height):
+            yield f"a via of {millimetres(branch.via)} is much wider than its track"
+            break
+    if any(len(node.branches) > 1 for node in nodes):
+        yield "two stubs at one point are modelled less well than one"
     if copper.mounts:
         yield "lumped parts are taken as ideal, and their pads are left out"
     yield from _coupled(board, copper, min(top, limit))

@@ -19,7 +19,7 @@ from stubcalc.solver.scene import FREQUENCIES
 NOISE = 0.01  # in S: a larger error counts for less than its square
 # For each quantity: its features, and its degree in them at each power of x (-1 for none).
 STAGES = {
-    "via": {"via inductance": (4, 3, 2, 0), "via radiation": (4, 1, 0)},
+    "via": {"via inductance": (4, 2, 2, 0), "via radiation": (4, 1, 0)},
     "step": {"step wide": (3, 2, 1), "step narrow": (3, 2, 1, 0), "step reach": (3, 1)},
     "tee": {
         "tee arm": (5, 3, 2, 1),
