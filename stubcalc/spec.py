@@ -80,6 +80,11 @@ class Spec:
         in_band = [Part(kind, limit, b) for kind, limit in limits if limit for b in self.bands]
         return [*in_band, *self.reject]
 
+    @property
+    def watched(self) -> list[Part]:
+        """The parts, and the VSWR in band even if it has no limit."""
+        return [Part(VSWR, math.inf, b) for b in self.bands if not self.max_vswr] + self.parts
+
     def judge(self, model: Model, count: int | None) -> list[Finding]:
         return [part.judge(model, count) for part in self.parts]
 

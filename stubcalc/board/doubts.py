@@ -13,7 +13,7 @@ from stubcalc.words import millimetres, quantity
 
 HIGHEST = 8e6  # Hz·m: the greatest f·h at which it has been checked
 ER_RANGE, OHMS_RANGE = (2.1, 10.6), (14.0, 140.0)
-_NEAR_MODE = 0.8  # of a higher mode's cut-off
+NEAR_MODE = 0.8  # of a higher mode's cut-off
 _MOST_COUPLING = 0.012
 _NEIGHBOURS = 60  # lines before and after each, among which coupling is looked for
 
@@ -61,7 +61,7 @@ def highest_frequency(board: Board, pieces: Sequence[Piece]) -> tuple[float, str
     for width in joined | {piece.width for piece in every if isinstance(piece, Track)}:
         mode = cutoff(board.strip(width)) * (1 if width in joined else 2)
         ends.append(
-            (_NEAR_MODE * mode, f"a track {millimetres(width)} wide nears its first higher mode")
+            (NEAR_MODE * mode, f"a track {millimetres(width)} wide nears its first higher mode")
         )
     return min(ends)
 

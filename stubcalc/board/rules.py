@@ -63,7 +63,7 @@ def _between(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
             found.add(touching)
             yield Fault(
                 f"the gap between {_both(a, b)} is {millimetres(distance[k])} at {place}, under "
-                f"the minimum of {millimetres(least)} (substrate.min_width)"
+                f"the minimum of {millimetres(least)} (substrate.min_width), so they may touch"
             )
 
 

@@ -83,11 +83,19 @@ def strip_at(substrate: Substrate, width: float, hertz: float) -> Strip:
     return Strip(width, hertz, *(float(np.ravel(each)[0]) for each in values))
 
 
+def reach(substrate: Substrate, hertz: float) -> tuple[float, float]:
+    """The lowest and the highest impedance that a board gives."""
+    low, high = (strip_at(substrate, substrate.height * u, hertz).z for u in (WIDEST, NARROWEST))
+    return low, high
+
+
 @lru_cache(maxsize=4096)
 def width_for(substrate: Substrate, z: float, hertz: float) -> float:
     """The width that has the impedance `z` at a frequency."""
-    ends = substrate.height * np.array([NARROWEST, WIDEST])
-    highest, lowest = strip_over(substrate, ends, np.array([hertz])).z
+    ends, (lowest, highest) = (
+        substrate.height * np.array([NARROWEST, WIDEST]),
+        reach(substrate, hertz),
+    )
     if not lowest <= z <= highest:
         raise InputError(
             f"{z:.5g} Ω cannot be etched on this substrate, which gives {lowest:.4g} to "

@@ -2,15 +2,7 @@ from __future__ import annotations
 
 import click
 
-from stubcalc.cli.options import (
-    DEGREES,
-    NAMES,
-    OHMS,
-    Loader,
-    one_of,
-    preset_argument,
-    preset_options,
-)
+from stubcalc.cli.options import Loader, Value, Values, one_of, preset_argument, preset_options
 from stubcalc.cli.output import deliver, file_option
 
 
@@ -18,48 +10,38 @@ from stubcalc.cli.output import deliver, file_option
 @preset_argument()
 @click.option(
     "--vary",
-    type=NAMES,
-    default="impedances",
-    show_default=True,
-    help="Names such as rho1, len2 or elements.2.z; or impedances, lengths.",
+    type=Values("a,b"),
+    help="Names such as rho1, len2 or elements.2.z; or impedances, widths, lengths. "
+    "[default: impedances; on a board, widths and lengths]",
 )
-@click.option("--min-z", type=OHMS, help="[default: 0.4 z0]")
-@click.option("--max-z", type=OHMS, help="[default: 2.4 z0]")
-@click.option("--min-length", type=DEGREES, help="[default: half the start]")
-@click.option("--max-length", type=DEGREES, help="[default: twice the start]")
+@click.option("--min-z", type=Value("ohms"), help="[default: 0.4 z0; on a board, 15]")
+@click.option("--max-z", type=Value("ohms"), help="[default: 2.4 z0; on a board, 130]")
+@click.option("--min-length", type=Value("degrees"), help="[default: half the start]")
+@click.option("--max-length", type=Value("degrees"), help="[default: twice the start]")
 @click.option(
     "--goal",
     type=one_of("vswr", "margin"),
     help="The lowest VSWR that keeps the rest of the spec, or the most margin on all of it. "
-    "[default: vswr]",
+    "[default: vswr; on a board, margin]",
 )
-@preset_options(models=(), measured=False)
+@preset_options(measured=False)
 @file_option("Write the preset to a file.")
-def command(
-    source: str,
-    vary: list[str],
-    min_z: float | None,
-    max_z: float | None,
-    min_length: float | None,
-    max_length: float | None,
-    goal: str | None,
-    load: Loader,
-    path: str | None,
-) -> None:
+def command(source: str, load: Loader, path: str | None, **options: object) -> None:
     """Vary a section to meet its spec best, and write the preset.
 
-    With -n any, it lowers the envelope and closes every hidden stop band. If any part of the
-    spec is not met, it writes nothing and exits 1.
+    With -n any, it lowers the envelope and closes every hidden stop band. With --model
+    microstrip or fullwave, it tunes the copper. If any part of the spec is not met, it writes
+    nothing and exits 1.
 
     \b
-    Example:
+    Examples:
       stubcalc optimize four-stub-chebyshev -n any --band 53.03:126.97deg \\
           --max-z 58 -o safe.toml
+      stubcalc optimize pi-short -n 2 --model microstrip --f0 2.4GHz \\
+          --set laminate=fr4 --set height=1.6mm -o board.toml
     """
     from stubcalc.report.optimize import optimize_page
-    from stubcalc.study.optimize import optimize
+    from stubcalc.study.optimize import optimized
 
-    preset = load(source)
-    with preset.blamed():
-        result = optimize(preset, goal, vary, (min_z, max_z), (min_length, max_length))
+    result = optimized(load(source), **options)
     deliver(result.design.preset.text, optimize_page(result), path)

@@ -1,4 +1,4 @@
-"""The impedances that a design may use."""
+"""The values that a design may use."""
 
 from __future__ import annotations
 
@@ -31,6 +31,19 @@ class Bounds:
 
     def hold(self, values: Iterable[float]) -> bool:
         return all(self.low <= value <= self.high for value in values)
+
+    def replaced(self, low: float | None, high: float | None) -> Bounds:
+        """With the ends that are given. The other gives way to one that passes it."""
+        span = self.high / self.low
+        return Bounds(
+            low or (high / span if high and high <= self.low else self.low),
+            high or (low * span if low and low >= self.high else self.high),
+        )
+
+    def end_at(self, value: float, slack: float = 0.0) -> str:
+        """Which end a value has reached, if either."""
+        ends = {"lower": self.low, "upper": self.high}
+        return next((name for name, end in ends.items() if abs(value - end) <= slack), "")
 
     def clip(self, value: float) -> float:
         return min(max(value, self.low), self.high)

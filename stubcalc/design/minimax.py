@@ -22,7 +22,16 @@ from stubcalc.spec import LOSS, VSWR, Part
 PHASE_SLACK = 1e-4  # degrees
 _GUARD = 0.025  # of each end of a soft range, added to it for each unit of allowance unused
 _FIRMNESS = 30.0  # the cost of a firm part's excess, beside that of the allowance
-_HAIR = 2e-7  # that a firm part keeps clear of its limit, for the digits that a preset drops
+
+
+class Effort(NamedTuple):
+    tolerance: float
+    steps: tuple[int, ...]  # the most in each round
+    hair: float  # that a firm part keeps clear of its limit, for the digits that a preset drops
+
+
+EXACT = Effort(1e-9, (80, 80, 80), 2e-7)
+ROUGH = Effort(1e-3, (30, 8, 8), 3e-3)  # a lossy model is slower, and not so near the truth
 
 
 class Goal(NamedTuple):
@@ -30,6 +39,7 @@ class Goal(NamedTuple):
     firm: Sequence[Part] = ()
     phase: float | None = None  # of S21 at f0, in degrees, to be held
     guarded: bool = False  # whether margin is wanted in frequency as well as in level
+    phase_slack: float = PHASE_SLACK
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,7 @@ class Landscape:
     trials: Callable[[Array, Array], Trials]  # from rows of x, and β
     bounds: tuple[Array, Array]
     points: Sequence[int]  # that resolve each part, the soft ones first
+    effort: Effort
 
     def places(self, density: int = 1) -> list[Array]:
         """Frequencies for each part, as fractions of its range."""
@@ -69,13 +80,14 @@ class Landscape:
         if goal.phase is None:
             return ratios, x[:, :0]
         drift = np.angle(found.s21()[:, -1:] * np.exp(-1j * np.radians(goal.phase)))
-        return ratios, 1 + np.hstack([drift, -drift]) - np.radians(PHASE_SLACK)
+        slack = np.radians(goal.phase_slack) + self.effort.hair - EXACT.hair
+        return ratios, 1 + np.hstack([drift, -drift]) - slack
 
     def split(self, x: Array, y: Array, places: list[Array]) -> tuple[Array, Array]:
         """All the soft ratios, and the room left by all the firm ones."""
         ratios, phase = self.ratios(x, y, places)
         soft = len(self.goal.soft)
-        return np.hstack(ratios[:soft]), 1 - _HAIR - np.hstack([*ratios[soft:], phase])
+        return np.hstack(ratios[:soft]), 1 - self.effort.hair - np.hstack([*ratios[soft:], phase])
 
     def cost(self, x: Array) -> Array:
         """For rows of x, roughly what the descent lowers."""
@@ -88,9 +100,10 @@ class Landscape:
         worst = self.split(np.tile(x, (len(y), 1)), y, self.places(3))[0].max(axis=1)
         return float(np.interp(0.0, np.maximum.accumulate(worst - y[:, 0]), worst))
 
-    def descend(self, x: Array, tolerance: float) -> Array:
+    def descend(self, x: Array) -> Array:
         """Each round adds the peaks that lay between the last round's frequencies."""
-        places, fine = self.places(), self.places(12)
+        places, fine, tolerance = self.places(), self.places(12), self.effort.tolerance
+        cost = np.append(0 * x, [1, _FIRMNESS])
         least = 0.0 if any(part.kind in (VSWR, LOSS) for part in self.goal.soft) else -12.0
         bounds = np.append(self.bounds[0], [least, 0]), np.append(self.bounds[1], [1e4, 1e4])
 
@@ -101,8 +114,8 @@ class Landscape:
 
         soft, firm = self.split(x[None], np.ones((1, 1)), places)
         point = np.append(x, [max(soft.max(), least), -firm.min(initial=0.0)])
-        for _ in range(3):
-            point = lowest(np.append(0 * x, [1, _FIRMNESS]), room, point, bounds, tolerance)
+        for steps in self.effort.steps:
+            point = lowest(cost, room, point, bounds, tolerance, steps=steps)
             ratios, _ = self.ratios(point[None, :-2], point[None, -2:-1], fine)
             most = [point[-2]] * len(self.goal.soft) + [1 + point[-1]] * len(self.goal.firm)
             over = [each[0] - limit for each, limit in zip(ratios, most, strict=True)]

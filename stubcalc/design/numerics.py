@@ -35,6 +35,7 @@ def lowest(
     bounds: tuple[Array, Array],
     tolerance: float,
     shut: Rows | None = None,
+    steps: int = 80,
 ) -> Array:
     """Minimise `cost`·x from `start`, keeping `room` ≥ 0 and `shut` = 0."""
     from scipy.optimize import minimize
@@ -54,7 +55,7 @@ def lowest(
             method="SLSQP",
             bounds=list(zip(*bounds, strict=True)),
             constraints=[constraint("ineq", room), *([constraint("eq", shut)] if shut else [])],
-            options={"maxiter": 80, "ftol": tolerance},
+            options={"maxiter": steps, "ftol": tolerance},
         )
     return np.clip(found.x, *bounds) if np.isfinite(found.x).all() else start
 

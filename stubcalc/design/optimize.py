@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from stubcalc.core.response import Response
 from stubcalc.core.types import CENTRE, Array, Progress
 from stubcalc.core.varied import respond_varied
 from stubcalc.design.bounds import Bounds
-from stubcalc.design.minimax import PHASE_SLACK, Goal, Landscape
+from stubcalc.design.minimax import EXACT, ROUGH, Goal, Landscape
 from stubcalc.design.starts import promising
 from stubcalc.design.variables import Variable
 from stubcalc.models.model import Model, Trials
@@ -67,20 +67,19 @@ class Search:
     def start(self) -> Outcome:
         return self.judge(list(self._origin))
 
-    def best(self, *, thorough: bool = True) -> Outcome:
-        """The best outcome found within the bounds; the start itself, clipped, if none is better.
-
-        Unless it is `thorough`, the search ends at the first descent that meets the goal.
-        """
+    def best(self) -> Outcome:
+        """The best outcome found within the bounds; the start, clipped, if none is better."""
         first = self._written(np.zeros(len(self.variables)))
         best = self.start if tuple(first) == self.start.values else self.judge(first)
-        with progress("Searching") as report:
-            for x in self._descents(report):
-                if (outcome := self.judge(self._written(x))).beats(best):
-                    best = outcome
-                if not (thorough or best.shortfall) and all(each.met for each in best.soft):
-                    break
+        for values in self.candidates():
+            if (outcome := self.judge(values)).beats(best):
+                best = outcome
         return best
+
+    def candidates(self) -> Generator[list[float], None, None]:
+        """The values at each local minimum, that nearest the start first."""
+        with progress("Searching") as report:
+            yield from map(self._written, self._descents(report))
 
     def settled(self) -> tuple[Search, Outcome]:
         """The best outcome, and the search that found it.
@@ -108,7 +107,9 @@ class Search:
         phase = float(model.curves(np.array([CENTRE]), self.count or 1)["phase_deg"]()[0])
         shortfall = sum(min(-each.margin_db, 1e3) for each in firm if not each.met)
         if goal.phase is not None:
-            shortfall += max(abs((phase - goal.phase + 180) % 360 - 180) - 2 * PHASE_SLACK, 0.0)
+            shortfall += max(
+                abs((phase - goal.phase + 180) % 360 - 180) - 2 * goal.phase_slack, 0.0
+            )
         if goal.guarded:
             with np.errstate(all="ignore"):
                 score = self._land.allowance(np.log(values / self._origin))
@@ -126,7 +127,10 @@ class Search:
         ends = np.array([(each.low, each.high) for each in self.bounds])
         low, high = np.log(ends.T / self._origin)
         points = [self._points(part) for part in (*self.goal.soft, *self.goal.firm)]
-        return Landscape(self.goal, self._trials, (low, high), points)
+        effort = EXACT._replace(tolerance=1e-4) if self.goal.guarded else EXACT
+        return Landscape(
+            self.goal, self._trials, (low, high), points, effort if self.model.exact else ROUGH
+        )
 
     def _points(self, part: Part) -> int:
         """Five to each radian that the cascade's phase turns through, and some more."""
@@ -149,14 +153,13 @@ class Search:
 
         A cascade ripples under its envelope, so the best design for any count is a start too.
         """
-        tolerance = 1e-4 if self.goal.guarded else 1e-9
         for done, (x, fraction) in enumerate(self._starts()):
             report(fraction)
             long = self.count is None or (self.count > 2 and done < 3)
             with np.errstate(all="ignore"):  # a trial step may be wild; each result is judged
                 found = list(self._gaps_closed(x)) if long else []
                 if self.count is not None:
-                    found += [self._land.descend(each, tolerance) for each in [*found, x]]
+                    found += [self._land.descend(each) for each in [*found, x]]
             yield from found
 
     def _starts(self) -> Iterator[tuple[Array, float]]:

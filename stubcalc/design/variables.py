@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from stubcalc.core.elements import Ladder, Part, Stub, lines, reverse
+from stubcalc.core.elements import DrawnLine, Ladder, Part, Stub, lines, reverse
 from stubcalc.core.sections import FIXED_LENGTH
 from stubcalc.errors import InputError, shown, suggest
 
-GROUPS = ("impedances", "lengths")
+GROUPS = ("impedances", "widths", "lengths")  # the first two are one
 
 
 class Variable(NamedTuple):
@@ -18,15 +19,20 @@ class Variable(NamedTuple):
     labels: tuple[str, ...]
     start: float
     is_length: bool
+    drawn: bool = False  # in metres, rather than ohms or degrees
 
 
 def variables(section: Ladder, names: Sequence[str]) -> list[Variable]:
     """The variables with these labels, or in these groups."""
     found: dict[str, Variable] = {}
     for line in lines(section):
-        found[line.label] = Variable((line.label,), line.z, False)
+        drawn = isinstance(line, DrawnLine)
+        across, along = (
+            (line.width, line.run) if isinstance(line, DrawnLine) else (line.z, line.length)
+        )
+        found[line.label] = Variable((line.label,), across, False, drawn)
         if not line.length_label.startswith(FIXED_LENGTH):
-            found[line.length_label] = Variable((line.length_label,), line.length, True)
+            found[line.length_label] = Variable((line.length_label,), along, True, drawn)
     for one, other in _mirror_images(section):
         if one in found and other in found and other not in found[one].labels:
             tied = found[one]._replace(
@@ -46,7 +52,15 @@ def variables(section: Ladder, names: Sequence[str]) -> list[Variable]:
             )
     if not chosen:
         raise InputError("--vary: this section has no such values; its type may fix them")
-    return sorted(chosen)
+    return sorted(chosen, key=lambda each: re.sub(r"\d+", lambda m: m[0].zfill(5), each.labels[0]))
+
+
+def tied_if_equal(chosen: Sequence[Variable]) -> list[Variable]:
+    """Fewer variables, for a long cascade: those that start equal stay equal."""
+    labels: dict[Variable, list[str]] = {}
+    for each in chosen:
+        labels.setdefault(each._replace(labels=()), []).extend(each.labels)
+    return [each._replace(labels=tuple(names)) for each, names in labels.items()]
 
 
 def _mirror_images(part: Part) -> Iterator[tuple[str, str]]:

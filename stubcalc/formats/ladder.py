@@ -6,18 +6,15 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from stubcalc import limits
+from stubcalc.board.substrate import PACKAGES, Substrate
 from stubcalc.core import sections
 from stubcalc.core.elements import LUMPED_KINDS, STUB_KINDS, Ladder, Line, Lumped, Part, Stub, size
 from stubcalc.errors import InputError, located, one_line, shown, suggest
 from stubcalc.formats import units
-from stubcalc.formats.document import Table, choice, name
+from stubcalc.formats.document import Document, Table, choice, name
 from stubcalc.formats.substrate import substrate_value
-
-if TYPE_CHECKING:
-    from stubcalc.board.substrate import Substrate
 
 TYPES = (*sections.RECIPES, "ladder")
 KINDS = ("line", *STUB_KINDS, *LUMPED_KINDS)
@@ -96,7 +93,9 @@ class SectionReader:
         return Ladder(tuple(parts))
 
     def _element(self, table: Table, prefix: str) -> Part:
-        table.allow(("kind", "z", "length", "width", "value", "use", "repeat", *_OF_STUBS))
+        table.allow(
+            ("kind", "z", "length", "width", "value", "package", "use", "repeat", *_OF_STUBS)
+        )
         kind = (
             table.optional("kind", choice, KINDS)
             if "use" in table
@@ -106,8 +105,11 @@ class SectionReader:
         part: Part
         table, stub = _without_stub_keys(table, kind)
         if kind in LUMPED_KINDS:
-            _only(table, ("value",), f"a {kind}")
-            part = Lumped(kind, table.get("value", self._reactance, kind), prefix + "value")
+            _only(table, ("value", "package"), f"a {kind}")
+            package = table.optional("package", _package) or Lumped.package
+            part = Lumped(
+                kind, table.get("value", self._reactance, kind), prefix + "value", package
+            )
         elif "use" in table:
             _only(table, ("use",), "an element with use")
             body = Ladder((self._use(table.get("use", self._reference)),), repeat)
@@ -157,6 +159,18 @@ class SectionReader:
         if not 1 / _WIDEST_RATIO <= ohms / self.z0 <= _WIDEST_RATIO:
             raise InputError(f"differs from z0 by over a factor of 1e9, got {shown(written)}")
         return ohms
+
+
+def lumped_entry(part: Lumped, f0: float) -> Document:
+    """A part as an entry of `elements`."""
+    scale, unit = {"c": (1e12, "pF"), "l": (1e9, "nH")}[part.kind[-1]]
+    entry = {"kind": part.kind, "value": f"{part.value(f0) * scale:.9g} {unit}"}
+    return entry | ({} if part.package == Lumped.package else {"package": part.package})
+
+
+def _package(value: object) -> str:
+    """A bare 402 has lost its leading zero."""
+    return choice(f"{value:04}" if isinstance(value, int) else value, PACKAGES)
 
 
 def _without_stub_keys(table: Table, kind: str | None) -> tuple[Table, Callable[..., Stub] | None]:

@@ -7,39 +7,35 @@ import math
 from stubcalc import words
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.verdict import verdict
-from stubcalc.spec import VSWR
-from stubcalc.study.optimize import Optimized
+from stubcalc.study.optimize.request import Optimized, watched
+
+# The scale, the unit and the digits of a value, by whether it is a length and whether it is drawn.
+_FORMS: dict[tuple[bool, bool], tuple[float, str, int]] = {
+    (False, False): (1, " Ω", 6),
+    (True, False): (1, "°", 6),
+}
 
 
 def optimize_page(result: Optimized) -> Page:
-    search, before, after = result.search, result.before, result.after
-    rows, hit = [], []
-    for variable, bounds, value in zip(search.variables, search.bounds, after.values, strict=True):
-        end = {bounds.low: "lower", bounds.high: "upper"}.get(value, "")
-        unit = "°" if variable.is_length else " Ω"
-        values = (words.number(each, 6) + unit for each in (variable.start, value))
-        rows.append(
-            [" = ".join(variable.labels), *values, f"{bounds.low:.4g}–{bounds.high:.4g}{unit}", end]
+    (preset, analysis, notes), rows, hit = result.design, [], []
+    for variable, bounds, value in result.changes:
+        scale, unit, digits = _FORMS.get((variable.is_length, variable.drawn), (1e3, " mm", 5))
+        end = bounds.end_at(value, 1e-6 * variable.drawn)
+        values = (words.number(each * scale, digits) + unit for each in (variable.start, value))
+        limits = "–".join(
+            words.number(each * scale, digits - 2) for each in (bounds.low, bounds.high)
         )
-        hit += [f"{variable.labels[0]} ({end})"] * bool(end)
-    preset = result.design.preset
-    for old, new in zip(before.soft + before.firm, after.soft + after.firm, strict=True):
-        part = (
-            new.part._replace(limit=preset.max_vswr or math.inf)
-            if new.part.kind == VSWR
-            else new.part
-        )
-        name, sign, limit = words.terms(part, preset.spec)
-        figures = (words.figure(each._replace(part=part), preset.spec) for each in (old, new))
-        where = words.band(part.band, preset.axis)
-        rows.append([f"{name}, {where}", *figures, f"{sign} {limit}" * (part.limit < math.inf), ""])
-    notes = [f"Bounds hit: {', '.join(hit)}." if hit else "No bound was hit."]
-    if search.goal.phase is not None:
-        notes.append("The phase at f0 is held.")
-    elif not preset.spec.reject:
-        notes.append("Rejection was not held: see --reject.")
-    elif not search.goal.guarded and search.count:
-        notes.append("For margin on the rejection too, see --goal margin.")
-    headers = [words.sections(search.count).capitalize(), "Before", "After", "Bounds", "Hit"]
-    lead = verdict(result.design.analysis, of_cascades=search.count != 1)
+        first, *tied = variable.labels
+        name = f"{first} and {len(tied)} more" if len(tied) > 1 else " = ".join(variable.labels)
+        rows.append([name, *values, limits + unit, end])
+        hit += [f"{first} ({end})"] * bool(end)
+    for old, new in zip(result.before, watched(analysis.model), strict=True):
+        name, sign, limit = words.terms(new.part, preset.spec)
+        figures = (words.figure(each, preset.spec) for each in (old, new))
+        where, limited = words.band(new.part.band, preset.axis), new.part.limit < math.inf
+        rows.append([f"{name}, {where}", *figures, f"{sign} {limit}" * limited, ""])
+    hits = ", ".join(hit) if len(hit) < 5 else f"{len(hit)}"
+    notes = (f"Bounds hit: {hits}." if hit else "No bound was hit.", *notes)
+    headers = [words.sections(preset.count).capitalize(), "Before", "After", "Bounds", "Hit"]
+    lead = verdict(analysis, of_cascades=preset.count != 1)
     return [lead, Text(" ".join(notes)), Text(), Grid(headers, rows, labels=1)]

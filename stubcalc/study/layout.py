@@ -34,7 +34,8 @@ def artwork(preset: Preset) -> Artwork:
         preset.warn(fault.message)
     model.doubt(pieces, copper)
     if all_met(etched.findings) is False:
-        preset.warn(f"etched, it fails {words.failures(etched.findings, preset)}")
+        missed = words.failures(etched.findings, preset)
+        preset.warn(f"etched, it fails {missed}. Tune it with optimize --model microstrip")
     return Artwork(list(_rows(pieces, board.f0, "")), copper, board, etched)
 
 

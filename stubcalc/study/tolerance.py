@@ -16,7 +16,7 @@ from stubcalc.errors import InputError
 from stubcalc.models.choose import model_of
 from stubcalc.models.model import Model
 from stubcalc.preset import Preset
-from stubcalc.spec import LOSS, REJECT, VSWR, Part
+from stubcalc.spec import LOSS, REJECT, VSWR
 from stubcalc.study.analyze import Row
 
 
@@ -49,8 +49,7 @@ class Errors:
                 "a yield needs a limit: set one under [spec], or pass --max-vswr, --max-loss or "
                 "--reject" + " with --band" * (not spec.bands)
             )
-        watched = [Part(VSWR, np.inf, band) for band in spec.bands if not spec.max_vswr]
-        parts = [*spec.parts, *watched]
+        parts = spec.watched
         values = self._experiment().run(parts, trials, seed)
         met = np.array([part.met_by(row) for part, row in zip(parts, values, strict=True)])
         passed, kinds = int(met.all(axis=0).sum()), np.array([part.kind for part in parts])

@@ -97,7 +97,7 @@ def test_what_is_kept_is_checked(run, refused, tmp_path, monkeypatch):
         (f"analyze tee-short -n 40 --f0 100MHz {BOARD}", "over the limit of 20,000,000 cells"),
         (f"analyze tee-short -n 5000 {BOARD}", "lower the count"),
         (f"analyze loaded-line {BOARD}", "lumped parts"),
-        (f"analyze combined-tee -n 1 --f0 3GHz --set via_diameter=0.6mm {BOARD}", "touches"),
+        (f"analyze combined-tee -n 1 --f0 3GHz --set via_diameter=0.8mm {BOARD}", "touches"),
         (f"analyze tee-short --mesh 9 {BOARD}", "--mesh: must be from 0.5 to 4"),
         ("analyze tee-short --mesh 2", "only for --model fullwave"),
     ],

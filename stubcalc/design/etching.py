@@ -1,0 +1,104 @@
+"""What tuning on a board must keep: widths and lengths that can be etched, and the band's edges."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from stubcalc.board.discontinuities import cutoff
+from stubcalc.board.doubts import NEAR_MODE
+from stubcalc.board.layout import Board, Node, Track, walk
+from stubcalc.board.strip import NARROWEST, WIDEST, reach, strip_over, width_for
+from stubcalc.core.elements import Ladder, Leaf, Line, rebuilt
+from stubcalc.core.mismatch import HALF_POWER_DB
+from stubcalc.core.types import Band
+from stubcalc.design.bounds import Bounds
+from stubcalc.design.variables import Variable
+from stubcalc.models.microstrip import Microstrip
+from stubcalc.spec import LOSS, REJECT, Part, Spec
+
+_OHMS = Bounds(15.0, 130.0)  # over which the microstrip model has been checked
+_STEP = 1e-6  # metres that a bound keeps clear of a rule, for the digits that a preset drops
+
+
+def etchable(section: Ladder, board: Board) -> Ladder:
+    """With each impedance that no track can have moved to the nearest that one can."""
+    lowest, highest = reach(board.substrate, board.f0)
+    narrowest = max(board.substrate.min_width, 1.1 * NARROWEST * board.substrate.height)
+    within = Bounds(2 * lowest, max(min(highest, board.strip(narrowest + _STEP).z), 2 * lowest))
+
+    def moved(leaf: Leaf) -> Leaf:
+        return replace(leaf, z=within.clip(leaf.z)) if type(leaf) is Line else leaf
+
+    return rebuilt(section, moved)
+
+
+def copper_bounds(
+    model: Microstrip,
+    chosen: Sequence[Variable],
+    ohms: tuple[float | None, float | None],
+    degrees: tuple[float | None, float | None],
+) -> Iterator[Bounds]:
+    """Unless told otherwise, within the model's range or as far outside it as the start is."""
+    board, least = model.board, model.board.substrate.min_width + _STEP
+    pieces = list(walk(model.layout(1)))
+    tracks = {each.length_label: each for each in pieces if isinstance(each, Track)}
+    stubs = [branch for each in pieces if isinstance(each, Node) for branch in each.branches]
+    pads = {stub.tip.length_label: stub.via for stub in stubs if stub.kind == "short"}
+    stated = _OHMS.replaced(*ohms)
+    narrow, wide = _width(board, stated.high), _width(board, stated.low)
+    if not ohms[0]:
+        wide = max(min(wide, _below_mode(model)), narrow)
+    for variable in chosen:
+        start, label = variable.start, variable.labels[0]
+        if variable.is_length:
+            per_degree = start / tracks[label].line.length
+            floor = least + max(pads.get(each, 0.0) for each in variable.labels)
+            # A short track is mostly its junctions, and may need to change by more than itself.
+            default = Bounds(
+                start / 2 if start > 4 * floor else min(floor, start), 2 * max(start, floor)
+            )
+            bounds = default.replaced(*(end and end * per_degree for end in degrees))
+        else:
+            floor = least
+            low, high = (
+                narrow if ohms[1] else min(narrow, start),
+                wide if ohms[0] else max(wide, start),
+            )
+            bounds = Bounds(low, high)
+        yield Bounds(max(bounds.low, floor), max(bounds.high, floor))
+
+
+def _width(board: Board, z: float) -> float:
+    lowest, highest = reach(board.substrate, board.f0)
+    return width_for(board.substrate, min(max(z, 1.02 * lowest), 0.98 * highest), board.f0)
+
+
+def _below_mode(model: Microstrip) -> float:
+    """The widest track that is clear of its first higher mode."""
+    substrate, top = model.board.substrate, model.preset.axis.hertz(model.highest_reported)
+    widths = substrate.height * np.geomspace(NARROWEST, WIDEST, 200)
+    modes = cutoff(strip_over(substrate, widths, np.array([model.board.f0])))
+    return 0.97 * float(np.interp(-top, -NEAR_MODE * modes, widths))
+
+
+def held_edges(passed: Sequence[Band], spec: Spec, slack: float) -> Iterator[Part]:
+    """Parts that keep the half-power points beside each band within a fraction of where they are.
+
+    On a side where the spec asks for rejection, that does the holding.
+    """
+    edges = [0.0, *(edge for each in passed for edge in each), math.inf]
+    ends = [0.0, *(end for band in spec.bands for end in band), math.inf]
+    for i, edge in enumerate(edges[1:-1], 1):
+        way, beside = (-1 if i % 2 else 1), passed[(i - 1) // 2]
+        place = int(np.searchsorted(ends, edge))
+        if not (0 < edge < math.inf and place % 2):  # or it lies in a band
+            continue
+        passes = any(low < beside[1] and high > beside[0] for low, high in spec.bands)
+        if passes and not any(ends[place - 1] <= p.band[0] <= ends[place] for p in spec.reject):
+            outward = min(slack * edge, 0.4 * abs(edges[i + way] - edge))  # within a narrow notch
+            yield Part(REJECT, HALF_POWER_DB, (edge + way * outward,) * 2)
+            yield Part(LOSS, HALF_POWER_DB, (edge - way * slack * edge,) * 2)

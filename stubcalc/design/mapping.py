@@ -1,0 +1,82 @@
+"""Space mapping: the fast model, made to agree with one solver run and to follow it nearby.
+
+First each width and length is given the shift that brings the fast model nearest to the solver
+(Bandler's parameter extraction). What still differs is then added to its output.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from stubcalc.board.circuit import ER
+from stubcalc.core.trig import nearest_turn
+from stubcalc.core.types import Array
+from stubcalc.design.numerics import forward_jacobian
+from stubcalc.design.variables import Variable
+from stubcalc.models.fullwave import FullWave
+from stubcalc.models.microstrip import Microstrip
+from stubcalc.models.twoport import TwoPort
+
+_POINTS = 120
+_OUTSIDE = 0.3  # the weight of a frequency that is in no band
+_PULL = 0.4  # of a shift toward none, against an error in S
+
+
+class Corrected(Microstrip):
+    """It gives the solver's own S11 and S21 for the copper that was solved."""
+
+    def __init__(self, solved: FullWave, chosen: Sequence[Variable]) -> None:
+        super().__init__(solved.fast.preset)
+        self.spec, self._groups = solved.spec, [(ER,), *(each.labels for each in chosen)]
+        self._shifts = self._extracted(solved)
+        self._beta = np.linspace(0, solved.known[1], 2001)
+        ours = super().whole(self._beta, solved.count, self._shifts)
+        self._left = _waves(solved.whole(self._beta, solved.count)) - _waves(ours)
+
+    def whole(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
+        shifted = dict(self._shifts)
+        for labels in self._groups:
+            shifted |= dict.fromkeys(labels, shifted[labels[0]] * (factors or {}).get(labels[0], 1))
+        ours = super().whole(beta, count, shifted)
+        s11, s21 = (
+            wave + np.interp(beta, self._beta, left)
+            for wave, left in zip(_waves(ours), self._left, strict=True)
+        )
+        log21 = np.log(np.abs(s21)) + 1j * nearest_turn(np.angle(s21), ours.log21.imag)
+        return TwoPort(s11, ours.s22, log21, log21)
+
+    def _extracted(self, solved: FullWave) -> dict[str, Any]:
+        from scipy.optimize import least_squares
+
+        top = min(1.05 * self.highest_reported, solved.known[1])
+        beta, weights = np.linspace(0.1 * top, top, _POINTS), np.full(_POINTS, _OUTSIDE)
+        for low, high in self.spec.bands:
+            weights[(beta >= low) & (beta <= high)] = 1.0
+        wanted = _waves(solved.whole(beta, solved.count))[:, None]
+
+        def errors(rows: Array) -> Array:
+            ours = Microstrip.whole(
+                self, beta, solved.count, self._by_label(np.exp(rows).T[..., None])
+            )
+            error = np.hstack(list((_waves(ours) - wanted) * weights))
+            return np.hstack([error.real, error.imag, _PULL * rows])
+
+        found = least_squares(
+            lambda x: errors(x[None])[0],
+            np.zeros(len(self._groups)),
+            lambda x: forward_jacobian(errors, x),
+            bounds=(-0.5, 0.5),
+            max_nfev=25,
+        )
+        return self._by_label(np.exp(found.x).tolist())
+
+    def _by_label(self, values: Any) -> dict[str, Any]:
+        pairs = zip(self._groups, values, strict=True)
+        return {label: value for labels, value in pairs for label in labels}
+
+
+def _waves(whole: TwoPort) -> Array:
+    return np.array([whole.s11, np.exp(whole.log21)])

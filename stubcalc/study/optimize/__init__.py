@@ -1,0 +1,21 @@
+"""Vary a preset to meet its spec best, and write the result as a preset."""
+
+from __future__ import annotations
+
+from stubcalc.formats.options import Options
+from stubcalc.models.choose import model_of
+from stubcalc.preset import Preset
+from stubcalc.study.optimize.request import Optimized, Request
+
+
+def optimized(preset: Preset, **options: object) -> Optimized:
+    request = Request.read(Options(options))
+    with preset.blamed():
+        preset.ladder("optimize")
+        if (model := model_of(preset)).on_board:
+            from stubcalc.study.optimize.copper import tuned
+
+            return tuned(model, request)
+        from stubcalc.study.optimize.lines import searched
+
+        return searched(model, request)

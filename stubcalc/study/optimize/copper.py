@@ -1,0 +1,197 @@
+"""Tune widths and lengths: on the microstrip model, and then if asked against the field solver."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+from stubcalc import words
+from stubcalc.board.copper import copper_of
+from stubcalc.board.rules import faults
+from stubcalc.core.elements import DrawnLine
+from stubcalc.design.bounds import Bounds
+from stubcalc.design.etching import copper_bounds, etchable, held_edges
+from stubcalc.design.mapping import Corrected
+from stubcalc.design.minimax import Goal
+from stubcalc.design.optimize import Search
+from stubcalc.design.variables import tied_if_equal, variables
+from stubcalc.errors import UnreachableError
+from stubcalc.formats.document import overridden
+from stubcalc.formats.drawn import distance, drawn_document
+from stubcalc.models.fullwave import FullWave
+from stubcalc.models.microstrip import Microstrip
+from stubcalc.models.model import Model
+from stubcalc.preset import Preset
+from stubcalc.spec import all_met
+from stubcalc.study.analyze import Analysis
+from stubcalc.study.design import Design, read_back
+from stubcalc.study.optimize.request import (
+    Change,
+    Optimized,
+    Request,
+    few_enough,
+    phase_at_f0,
+    stated_band,
+    watched,
+)
+
+SOLVER_RUNS = 4
+_MOST_FREE = 40  # variables: past that, those that start equal are tied
+_EDGES_AIMED, _EDGES_KEPT = 0.025, 0.0295  # how far the 3 dB points may move
+_PHASE_AIMED, _PHASE_KEPT = 0.2, 1.0  # degrees, at f0
+_TRUST = 1.15, 1.05, 1.015  # how far a dimension may move between two runs, if it can be etched
+
+
+class _Attempt(NamedTuple):
+    """Copper as it would be written, and judged."""
+
+    values: Sequence[float]
+    model: Model
+    complaint: str  # empty if it will do
+    miss: float  # roughly by how many dB; infinite if it cannot be etched
+
+
+def tuned(model: Model, request: Request) -> Optimized:
+    tuning, notes = _Tuning(model.preset, request), []
+    if isinstance(model, Microstrip):
+        first, best = tuning.start, tuning.on_fast_model()
+    else:
+        runs = list(tuning.in_solver())
+        first, best = runs[0], min(runs, key=lambda run: run.miss)
+        notes.append(f"That is openEMS's verdict on run {len(runs)} of at most {SOLVER_RUNS}.")
+    if best.complaint:
+        raise UnreachableError(f"the best copper found {best.complaint}")
+    best.model.review()
+    notes += ["The phase at f0 is held."] * (tuning.goal.phase is not None)
+    notes += ["The 3 dB points are held within 3%."] * bool(tuning.kept_edges)
+    design = Design(best.model.preset, Analysis(best.model.preset, best.model), tuple(notes))
+    changes = list(map(Change, tuning.chosen, tuning.bounds, best.values))
+    return Optimized(design, changes, watched(first.model))
+
+
+class _Tuning:
+    """One preset as drawn copper, and what that must do."""
+
+    def __init__(self, preset: Preset, request: Request) -> None:
+        self.asked, count = preset, preset.definite_count("tuning on a board")
+        fast = Microstrip(replace(preset, model="microstrip"))
+        self._document, self._text = overridden(preset.document, stated_band(fast)), preset.text
+        self._came_drawn = all(isinstance(line, DrawnLine) for line in preset.lines)
+        if not self._came_drawn:
+            whole = etchable(preset.whole_cascade("tuning on a board"), fast.board)
+            self._document = drawn_document(self._document, fast.board, fast.board.lay_out(whole))
+            self._text = ""
+        self._base = base = Microstrip(read_back(self._document, self._text))
+        vary = ["widths", "lengths"] if request.vary is None else request.vary
+        chosen = variables(base.design.section, vary)
+        self.chosen = few_enough(tied_if_equal(chosen) if len(chosen) > _MOST_FREE else chosen)
+        self.bounds = list(copper_bounds(base, self.chosen, request.ohms, request.degrees))
+
+        spec = base.spec
+        self.goal = request.goal(base, margin=bool(spec.parts))._replace(phase_slack=_PHASE_AIMED)
+        # The design is its ideal lines, or for drawn copper what that does now. Its 3 dB points
+        # are only preferred if a rejection or a phase already makes it the circuit that it is.
+        passed = (fast.simpler or fast).passed(count)
+        aimed, kept = (list(held_edges(passed, spec, by)) for by in (_EDGES_AIMED, _EDGES_KEPT))
+        self.kept_edges = [] if spec.reject or spec.line_length else kept
+        self._preferred = self.goal._replace(firm=[*self.goal.firm, *aimed])
+        self.goal = self._preferred if self.kept_edges else self.goal
+
+    @cached_property
+    def start(self) -> _Attempt:
+        return self._attempt([each.start for each in self.chosen])
+
+    def on_fast_model(self) -> _Attempt:
+        """The first copper that will do, or failing that the nearest."""
+        attempts = []
+        with closing(self._candidates()) as candidates:
+            for values in candidates:
+                attempts.append(self._attempt(values))
+                if not attempts[-1].complaint:
+                    break
+        return min(attempts, key=lambda each: each.miss)
+
+    def in_solver(self) -> Iterator[_Attempt]:
+        """Each run, until one will do. Copper that came drawn is tried as it is."""
+        as_it_is = self._came_drawn and self.start.miss < math.inf
+        attempt = self.start if as_it_is and self._within_bounds else self.on_fast_model()
+        for run in range(1, SOLVER_RUNS + 1):
+            if attempt.miss == math.inf:
+                yield attempt
+                return
+            solved = FullWave(replace(attempt.model.preset, model="fullwave", mesh=self.asked.mesh))
+            yield (attempt := self._judged(attempt.values, solved))
+            if not attempt.complaint or run == SOLVER_RUNS:
+                return
+            model, values = Corrected(solved, self.chosen), attempt.values
+            for trust in _TRUST:
+                attempt = self._attempt(self._nearest(model, values, self.goal, trust))
+                if attempt.miss < math.inf:
+                    break
+
+    @property
+    def _within_bounds(self) -> bool:
+        return all(b.hold([v.start]) for v, b in zip(self.chosen, self.bounds, strict=True))
+
+    def _candidates(self) -> Generator[Sequence[float], None, None]:
+        """The most margin near the start; then a smaller step; then other valleys."""
+        base, start = self._base, self.start.values
+        yield self._nearest(base, start, self._preferred)
+        if self.goal != self._preferred:
+            yield self._nearest(base, start, self.goal)
+        yield self._nearest(base, start, self.goal, _TRUST[0])
+        yield from Search(base, base.preset.count, self.goal, self.chosen, self.bounds).candidates()
+        if self._within_bounds:
+            yield start
+
+    def _nearest(
+        self, model: Model, start: Sequence[float], goal: Goal, trust: float = math.inf
+    ) -> Sequence[float]:
+        """The local optimum from `start`, with no value moved by more than the factor `trust`."""
+        chosen = [v._replace(start=at) for v, at in zip(self.chosen, start, strict=True)]
+        bounds = [
+            Bounds(b.clip(at / trust), b.clip(at * trust))
+            for b, at in zip(self.bounds, start, strict=True)
+        ]
+        with closing(Search(model, model.preset.count, goal, chosen, bounds).candidates()) as each:
+            return next(each)
+
+    def _attempt(self, values: Sequence[float]) -> _Attempt:
+        moved = zip(self.chosen, values, strict=True)
+        values = [at if at == variable.start else round(at, 6) for variable, at in moved]
+        changes = {
+            label: distance(value)
+            for variable, value in zip(self.chosen, values, strict=True)
+            for label in variable.labels
+            if value != variable.start
+        }
+        preset = read_back(overridden(self._document, changes), self._text)
+        model = Microstrip(replace(preset, name=self.asked.name))
+        pieces = model.layout(preset.count)
+        if fault := next(
+            faults(model.board.substrate, pieces, copper_of(model.board, pieces)), None
+        ):
+            return _Attempt(values, model, f"cannot be etched: {fault.message}", math.inf)
+        return self._judged(values, model)
+
+    def _judged(self, values: Sequence[float], model: Model) -> _Attempt:
+        preset, complaints = model.preset, []
+        findings = model.spec.judge(model, preset.count)
+        edges = [part.judge(model, preset.count) for part in self.kept_edges]
+        miss = sum(min(-each.margin_db, 1e3) for each in findings + edges if not each.met)
+        if all_met(findings) is False:
+            complaints.append(f"fails {words.failures(findings, preset)}")
+        if all_met(edges) is False:
+            points = [words.point(at, preset.axis) for at in model.cutoffs(preset.count) if at > 0]
+            where = f": to {words.listed(points)}" * bool(points)
+            complaints.append(f"moves the 3 dB points by over 3%{where}")
+        if self.goal.phase is not None:
+            drift = abs(math.remainder(phase_at_f0(model) - self.goal.phase, 360))
+            if drift > _PHASE_KEPT:
+                complaints.append(f"is {drift:.3g}° off the phase at f0")
+                miss += drift
+        return _Attempt(values, model, ", and ".join(complaints), miss)

@@ -1,0 +1,94 @@
+"""What an optimisation is asked for, and what it gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from stubcalc import limits
+from stubcalc.core.types import CENTRE
+from stubcalc.design.bounds import Bounds
+from stubcalc.design.minimax import Goal
+from stubcalc.design.optimize import lowest_vswr, most_margin
+from stubcalc.design.variables import Variable
+from stubcalc.errors import InputError
+from stubcalc.formats import units
+from stubcalc.formats.document import Document, choice, name
+from stubcalc.formats.options import Options
+from stubcalc.models.model import Model
+from stubcalc.spec import Finding
+from stubcalc.study.design import Design
+
+Range: TypeAlias = tuple[float | None, float | None]  # None: the default bound
+
+
+class Request(NamedTuple):
+    aim: str | None
+    vary: list[str] | None
+    ohms: Range
+    degrees: Range
+
+    @classmethod
+    def read(cls, options: Options) -> Request:
+        options.allow(("goal", "vary", "min_z", "max_z", "min_length", "max_length"))
+
+        def ends(key: str, quantity: units.Quantity) -> Range:
+            low, high = (
+                options.optional(f"{end}_{key}", units.positive, quantity) for end in ("min", "max")
+            )
+            return low, high
+
+        return cls(
+            options.optional("goal", choice, ("vswr", "margin")),
+            options.optional("vary", lambda names: list(map(name, units.items(names)))),
+            ends("z", units.IMPEDANCE),
+            ends("length", units.ANGLE),
+        )
+
+    def goal(self, model: Model, *, margin: bool) -> Goal:
+        """`margin` is the default aim. If the cascade stands for a line, its phase is held."""
+        preset, spec = model.preset, model.spec
+        phase = phase_at_f0(model) if spec.line_length else None
+        if self.aim == "margin" or (self.aim is None and margin):
+            preset.definite_count("the goal of most margin")
+            if not spec.parts:
+                raise InputError("a margin needs a limit: pass --max-vswr, --max-loss or --reject")
+            return most_margin(spec, phase=phase)
+        return lowest_vswr(replace(spec, bands=spec.bands or (model.band,)), phase)
+
+
+class Change(NamedTuple):
+    variable: Variable
+    bounds: Bounds
+    value: float
+
+
+class Optimized(NamedTuple):
+    design: Design
+    changes: list[Change]
+    before: list[Finding]  # of the parts that the spec watches
+
+
+def phase_at_f0(model: Model) -> float:
+    return float(model.curves(np.array([CENTRE]), model.preset.count or 1)["phase_deg"]()[0])
+
+
+def watched(model: Model) -> list[Finding]:
+    return [part.judge(model, model.preset.count) for part in model.spec.watched]
+
+
+def stated_band(model: Model) -> Document:
+    """The default band, to be written down: the result's own would be another."""
+    band = model.spec.band
+    return {"band": f"{band[0]:.14g}:{band[1]:.14g}deg"} if band and not model.preset.band else {}
+
+
+def few_enough(chosen: Sequence[Variable]) -> Sequence[Variable]:
+    if len(chosen) > limits.VARIABLES:
+        raise InputError(
+            f"{len(chosen)} variables are over the limit of {limits.VARIABLES}: see --vary"
+        )
+    return chosen
