@@ -36,7 +36,7 @@ def no_radiation(monkeypatch):
 
 
 @pytest.mark.usefixtures("no_radiation")
-@pytest.mark.parametrize("name", [name for name in COPPER_ALONE if name != "combined-pi-pi"])
+@pytest.mark.parametrize("name", [name for name in COPPER_ALONE if "pi-pi" not in name])
 def test_without_loss_the_layout_equals_the_design_at_f0(name):
     """But for what no length can take back: the feeds' own share of the steps at the ports, and
     the transformer of a cross between unequal arms, which combined-pi-pi has."""
@@ -165,7 +165,7 @@ def test_every_command_takes_the_model(run):
         ("tee-open --f0 20GHz --set rho2=15", "stubs would touch or overlap"),
         ("combined-tee --set min_width=2mm", "under the minimum of 2 mm"),
         (
-            "combined-tee --set via_diameter=0.6mm",
+            "combined-tee --set via_diameter=0.8mm",
             "the copper of element 10 and element 10.8 touches at x ",
         ),
         ("tee-short --f0 20GHz", "the board is too thick for the model"),
@@ -282,3 +282,10 @@ def test_keys_of_a_stub_belong_to_a_stub(refused):
     assert "elements.1.side: is only for kind = short or open" in refused(
         "analyze loaded-line --set elements.1.side=up"
     )
+
+
+@pytest.mark.parametrize("name", [name for name in bundled.names() if "etchable" in name])
+def test_the_etchable_presets_are(run, name):
+    said = run(f"layout {name}").said
+    assert "Meets VSWR" in said
+    assert not any(word in said for word in ("touch", "minimum"))

@@ -100,7 +100,7 @@ def test_each_bundled_preset_is_commented_and_meets_its_spec(run, name):
     assert run(f"presets {name}").out.startswith("# ")
 
 
-@pytest.mark.parametrize("name", ["combined-tee", "combined-pi-tee", "combined-pi-pi"])
+@pytest.mark.parametrize("name", [name for name in bundled.names() if "combined" in name])
 def test_the_combined_presets_come_from_the_command_in_their_comment(run, name):
     text = run(f"presets {name}").out
     command = text.split("# From: stubcalc ")[1].split("\n[")[0].replace("\\\n#", "")
