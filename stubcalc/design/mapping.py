@@ -51,7 +51,7 @@ class Corrected(Microstrip):
     def _extracted(self, solved: FullWave) -> dict[str, Any]:
         from scipy.optimize import least_squares
 
-        top = min(1.05 * self.highest_reported, solved.known[1])
+        top = min(1.05 * solved.fast.highest_reported, solved.known[1])
         beta, weights = np.linspace(0.1 * top, top, _POINTS), np.full(_POINTS, _OUTSIDE)
         for low, high in self.spec.bands:
             weights[(beta >= low) & (beta <= high)] = 1.0
