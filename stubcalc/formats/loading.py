@@ -13,12 +13,14 @@ from stubcalc.core.elements import Ladder
 from stubcalc.errors import InputError, display_name, located, shown, suggest
 from stubcalc.formats import bundled, units
 from stubcalc.formats.document import (
+    FLAG_KEYS,
     TOP_KEYS,
     Document,
     Table,
     choice,
     overridden,
     parse,
+    stated,
 )
 from stubcalc.formats.files import suffix
 from stubcalc.formats.ladder import SectionReader
@@ -29,6 +31,8 @@ from stubcalc.models.choose import MODELS
 from stubcalc.preset import Axis, Measured, Ports, Preset
 
 if TYPE_CHECKING:
+    from skrf import Network
+
     from stubcalc.board.substrate import Substrate
 
 FORMAT = 1
@@ -41,7 +45,7 @@ _OTHERS = {
 
 
 def load(
-    source: str | os.PathLike[str],
+    source: str | os.PathLike[str] | Network,
     overrides: Mapping[str, object] | None = None,
     *,
     model: str | None = None,
@@ -52,21 +56,16 @@ def load(
 ) -> Preset:
     """Read a TOML preset or a two-port Touchstone file.
 
-    `source` is a path, "-" for standard input, or the name of a bundled preset. `overrides`
-    are as for `--set`: {"rho1": 40, "band": "2:8GHz"}. `model` and `mesh` are as their flags.
-    `symmetric` takes S12 = S21 and S22 = S11 in a Touchstone file, and `as_is` takes
-    one that looks half measured as it stands. `thru` is a file of the fixtures back to back,
-    which are removed from it.
+    `source` is a path, "-" for standard input, the name of a bundled preset, or a scikit-rf
+    Network. `overrides` are as for `--set`: {"rho1": 40, "band": "2:8GHz"}. `symmetric` takes
+    S12 = S21 and S22 = S11 in a Touchstone file, and `as_is` takes one that looks half measured
+    as it stands. `thru` is a file of the fixtures back to back, which are removed from it.
+    `model` and `mesh` are as their flags.
     """
-    name = os.fspath(source)
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else source.name or "network"
     with located(display_name(name)):
-        is_data = re.fullmatch(r"\.([syzgh]\d+p|snp|ts)", suffix(name))
-        text = read_text(
-            _find(name), limits.DATA_BYTES if is_data or name == STDIN else limits.PRESET_BYTES
-        )
-        if suffix(name) != ".toml" and (other := _other_format(text)):
-            raise InputError(f"is {other}, which is not read: save it as Touchstone (.s2p)")
-        if is_data or (suffix(name) != ".toml" and _looks_like_touchstone(text)):
+        text, is_data = _contents(source, name)
+        if is_data:
             document = overridden({}, overrides or {})
             return meshed(_measured(name, text, document, model, symmetric, as_is, thru), mesh)
         if thru is not None:
@@ -84,6 +83,25 @@ def loads(
     """Read a preset from TOML text, calling it `name`. The other arguments are as for `load`."""
     with located(name):
         return _units_checked(from_text(name, text, overrides, model))
+
+
+def revised(preset: Preset, options: Mapping[str, object]) -> tuple[Preset, Document]:
+    """The preset under the flags that every command shares, and the options that are left.
+
+    `set` is a mapping of overrides.
+    """
+    left = stated(options)
+    flags = {key: left.pop(key) for key in FLAG_KEYS if key in left}
+    overrides = Table(left.pop("set", {}), "set").values | flags
+    model, mesh = left.pop("model", None), left.pop("mesh", None)
+    if overrides or model:
+        preset.ladder("changing a preset")
+        with preset.blamed():
+            document = overridden(preset.document, overrides)
+            preset = replace(
+                _from_document(preset.name, document, model or preset.model), text=preset.text
+            )
+    return meshed(preset, mesh), left
 
 
 def meshed(preset: Preset, mesh: object) -> Preset:
@@ -190,6 +208,21 @@ def _title(value: object) -> str:
     if not isinstance(value, str):
         raise InputError(f"expected text in quotes, got {shown(value)}")
     return value
+
+
+def _contents(source: object, name: str) -> tuple[str, bool]:
+    """Its text, and whether that is Touchstone."""
+    if hasattr(source, "nports"):
+        from stubcalc.formats.touchstone import network_text
+
+        return network_text(source), True
+    is_data = bool(re.fullmatch(r"\.([syzgh]\d+p|snp|ts)", suffix(name)))
+    text = read_text(
+        _find(name), limits.DATA_BYTES if is_data or name == STDIN else limits.PRESET_BYTES
+    )
+    if suffix(name) != ".toml" and (other := _other_format(text)):
+        raise InputError(f"is {other}, which is not read: save it as Touchstone (.s2p)")
+    return text, is_data or (suffix(name) != ".toml" and _looks_like_touchstone(text))
 
 
 def _find(name: str) -> str:

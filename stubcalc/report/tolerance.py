@@ -9,6 +9,13 @@ from stubcalc.study.analyze import Row
 from stubcalc.study.tolerance import Errors
 
 _MOST_RANKED = 12
+_SPREADS = {  # each is given its value as a percentage, and in micrometres
+    "z_tol": "impedances ±{0:g}%",
+    "length_tol": "lengths ±{0:g}%",
+    "width_tol": "widths ±{1:g} µm",
+    "er_tol": "εr ±{0:g}%",
+    "height_tol": "height ±{0:g}%",
+}
 
 
 def yield_page(study: Errors, row: Row) -> Page:
@@ -17,10 +24,8 @@ def yield_page(study: Errors, row: Row) -> Page:
         f"Yield {row['yield']:.1%} (95% interval {row['yield_low']:.1%} to "
         f"{row['yield_high']:.1%}) with {words.sections(row['count'])}."
     )
-    method = (
-        f"{row['trials']:,} trials of {row['errors']} errors: "
-        f"impedances ±{study.z_tol * 100:g}%, lengths ±{study.length_tol * 100:g}%."
-    )
+    spreads = (_SPREADS[key].format(by * 100, by * 1e6) for key, by in study.spreads.items())
+    method = f"{row['trials']:,} trials of {row['errors']} errors: {', '.join(spreads)}."
     bands = words.listed([words.band(band, axis) for band in spec.bands])
     limits = {part.kind: words.limit(part, spec) for part in spec.parts}
     parts = [(f"{limits[k]} over {bands}", row[f"yield_{k}"]) for k in (VSWR, LOSS) if k in limits]

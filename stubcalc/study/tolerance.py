@@ -2,47 +2,91 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import count as numbers
 
 import numpy as np
 
-from stubcalc import limits
+from stubcalc import limits, words
 from stubcalc.core.elements import Ladder, Leaf, Line, leaves, rebuilt, size
 from stubcalc.core.types import Array
 from stubcalc.design.tolerance import Experiment, wilson_interval
-from stubcalc.errors import InputError
+from stubcalc.errors import InputError, shown
+from stubcalc.formats import units
+from stubcalc.formats.document import choice
+from stubcalc.formats.loading import revised
+from stubcalc.formats.options import Options
 from stubcalc.models.choose import model_of
 from stubcalc.models.model import Model
 from stubcalc.preset import Preset
 from stubcalc.spec import LOSS, REJECT, VSWR
 from stubcalc.study.analyze import Row
 
+DEFAULT_TRIALS = 10_000
+_OF_LINES, _OF_BOARDS = ("z_tol", "length_tol"), ("width_tol", "er_tol", "height_tol")
 
-@dataclass(frozen=True)
+
+def tolerance(preset: Preset, **options: object) -> list[Row]:
+    """The rows of `stubcalc tolerance`: one of the yield, or with `rank` one for each parameter.
+
+    Options are the flags' names with underscores: z_tol="3%", trials=2000, model="microstrip".
+    """
+    preset, options = revised(preset, options)
+    return Errors(preset, **options).rows()
+
+
 class Errors:
-    """Each is uniform within ± a fraction. A lumped part's reactance counts as an impedance."""
+    """Each is uniform within ± its tolerance. A lumped part's reactance counts as an impedance."""
 
-    preset: Preset
-    z_tol: float
-    length_tol: float
-    shared: bool  # one error for all impedances and one for all lengths, not one an element
+    def __init__(self, preset: Preset, **given: object) -> None:
+        options = Options(given)
+        options.allow((*_OF_LINES, *_OF_BOARDS, "errors", "trials", "seed", "rank"))
+        self.preset, self.rank = preset, options.optional("rank", units.flag)
+        self.trials = options.optional("trials", units.whole, limits.TRIALS) or DEFAULT_TRIALS
+        self.seed = options.optional("seed", units.whole, 2**53 - 1, 0) or 0
+        self.spreads = {
+            key: options.get(key, _spread, units.DISTANCE if key == "width_tol" else units.PERCENT)
+            for key in (*_OF_LINES, *_OF_BOARDS)
+            if key in options
+        }
+        self.on_board = bool(self.spreads.keys() & _OF_BOARDS)
+        if not self.spreads or (self.on_board and self.spreads.keys() & _OF_LINES):
+            raise InputError(
+                "give --z-tol, --length-tol or both, as in --z-tol 3%; or else for a board any of "
+                "--width-tol, --er-tol and --height-tol"
+            )
+        errors = options.optional("errors", choice, ("independent", "shared"))
+        if self.on_board and errors == "independent":
+            raise InputError(
+                "--errors: those of the etch, εr and height are shared by a whole board"
+            )
+        self.shared = self.on_board or errors == "shared"
 
     @cached_property
     def model(self) -> Model:
-        self.preset.ladder("tolerance")
-        if self.preset.drawn:
-            self.preset.warn(
-                "tolerance takes drawn elements as ideal lines, without junctions or loss"
-            )
-        return model_of(replace(self.preset, model="ideal"))
+        preset = self.preset
+        preset.ladder("tolerance")
+        if self.on_board:
+            return _etched(preset, self.spreads.get("width_tol", 0.0))
+        remedy = "give --width-tol, --er-tol or --height-tol"
+        if preset.drawn:
+            preset.warn(f"this takes drawn elements as ideal lines; for the board itself, {remedy}")
+            return model_of(replace(preset, model="ideal"))
+        if (model := model_of(preset)).on_board:
+            raise InputError(f"a board varies in its etch, εr and height: {remedy}")
+        return model
+
+    def rows(self) -> list[Row]:
+        with self.preset.blamed():
+            return self.ranking() if self.rank else [self._yield()]
 
     @property
     def count(self) -> int:
         return self.preset.definite_count("tolerance")
 
-    def row(self, trials: int, seed: int) -> Row:
+    def _yield(self) -> Row:
+        trials, seed = self.trials, self.seed
         spec, nominal = self.model.spec, self.model.worst_in_band(self.count)
         if not spec.parts:
             raise InputError(
@@ -99,6 +143,8 @@ class Errors:
 
     def _experiment(self) -> Experiment:
         """The cascade, with a label for each error."""
+        if self.on_board:
+            return Experiment(self.model, self.count, self._spreads(self.model.design.section))
         section, ids = self.preset.ladder("tolerance"), numbers()
         if not self.shared and size(section) * self.count > limits.LISTED_ELEMENTS:
             raise InputError(
@@ -117,9 +163,32 @@ class Errors:
         return Experiment(model, count, self._spreads(ladder))
 
     def _spreads(self, ladder: Ladder) -> dict[str, float]:
+        """By the model's labels. Those of a whole board are the options' names."""
+        if self.on_board:
+            return {key.removesuffix("_tol"): by for key, by in self.spreads.items()}
         spreads = {}
         for leaf, _ in leaves(ladder):
-            spreads[leaf.label] = self.z_tol
+            spreads[leaf.label] = self.spreads.get("z_tol", 0.0)
             if isinstance(leaf, Line):
-                spreads[leaf.length_label] = self.length_tol
+                spreads[leaf.length_label] = self.spreads.get("length_tol", 0.0)
         return {label: by for label, by in spreads.items() if by} or {"z": 0.0}
+
+
+def _spread(value: object, quantity: units.Quantity) -> float:
+    text = str(value).strip().removeprefix("±").removeprefix("+-")
+    spread = 0.0 if text == "0" else units.non_negative(text, quantity)
+    if spread >= 1 and quantity is units.PERCENT:
+        raise InputError(f"must be under 100%, got {shown(text)}")
+    return spread
+
+
+def _etched(preset: Preset, etch: float) -> Model:
+    from stubcalc.board.layout import Track, walk
+    from stubcalc.models.microstrip import Microstrip
+
+    model = Microstrip(replace(preset, model="microstrip"))
+    widths = [each.width for each in walk(model.layout(2)) if isinstance(each, Track)]
+    if etch > 0.9 * (narrowest := min(widths, default=model.board.feed_width)):
+        raise InputError(f"--width-tol would etch away a track {words.millimetres(narrowest)} wide")
+    model.review()
+    return model
