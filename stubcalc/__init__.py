@@ -10,34 +10,51 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from stubcalc.errors import DesignWarning, InputError
+    from stubcalc.errors import DesignWarning, InputError, UnreachableError
     from stubcalc.formats.loading import load, loads
+    from stubcalc.formats.writing import dumps
     from stubcalc.preset import Preset
     from stubcalc.study.analyze import analyze, cascade
+    from stubcalc.study.export import network
     from stubcalc.study.kp_table import kp_table
+    from stubcalc.study.layout import layout
+    from stubcalc.study.optimize import optimize
     from stubcalc.study.sweep import sweep
+    from stubcalc.study.synth import synth
+    from stubcalc.study.tolerance import tolerance
 
 __version__ = "0.1.0"
 __all__ = [
     "DesignWarning",
     "InputError",
     "Preset",
+    "UnreachableError",
     "analyze",
     "cascade",
+    "dumps",
     "kp_table",
+    "layout",
     "load",
     "loads",
+    "network",
+    "optimize",
     "sweep",
+    "synth",
+    "tolerance",
 ]
 
 # Loaded on first use, so that a command pays only for what it runs.
 _HOMES = {
-    "errors": ("DesignWarning", "InputError"),
+    "errors": ("DesignWarning", "InputError", "UnreachableError"),
     "formats.loading": ("load", "loads"),
+    "formats.writing": ("dumps",),
     "preset": ("Preset",),
     "study.analyze": ("analyze", "cascade"),
-    "study.kp_table": ("kp_table",),
-    "study.sweep": ("sweep",),
+    "study.export": ("network",),
+    **{
+        f"study.{name}": (name,)
+        for name in ("kp_table", "layout", "optimize", "sweep", "synth", "tolerance")
+    },
 }
 
 

@@ -15,11 +15,23 @@ RELEASED = {
     "cascade": "preset counts",
     "sweep": "preset points band columns at",
     "kp_table": "section_type rho1 rho2 z0 max_vswr",
+    "dumps": "preset",
+    "synth": "kind options",
+    "optimize": "preset options",
+    "tolerance": "preset options",
+    "layout": "preset options",
+    "network": "preset band points options",
 }
 
 
 def test_the_released_names():
-    assert set(stubcalc.__all__) == {*RELEASED, "Preset", "InputError", "DesignWarning"}
+    assert set(stubcalc.__all__) == {
+        *RELEASED,
+        "Preset",
+        "InputError",
+        "DesignWarning",
+        "UnreachableError",
+    }
     for name, parameters in RELEASED.items():
         assert list(inspect.signature(getattr(stubcalc, name)).parameters) == parameters.split()
     preset = stubcalc.load("tee-short")
@@ -49,3 +61,40 @@ def test_errors_and_warnings():
         stubcalc.kp_table("tee-short", 1, [1, 0])
     with pytest.warns(stubcalc.DesignWarning, match="look normalised"):
         stubcalc.analyze(stubcalc.load("tee-short", {"rho1": 0.7, "rho2": 0.7}))
+    with pytest.raises(stubcalc.UnreachableError, match="does not fit"):
+        stubcalc.synth("chebyshev", stubs=3, band="9:10GHz", ripple=0.1, min_z=40)
+    with pytest.raises(stubcalc.InputError, match="did you mean max_z"):
+        stubcalc.optimize(stubcalc.load("tee-short"), maxz=50)
+
+
+def test_the_design_calls_give_what_their_commands_do(run):
+    design = stubcalc.synth("chebyshev", stubs=3, band="3:7GHz", ripple=0.1, reject=["6dB@8.5GHz"])
+    text = run("synth chebyshev --stubs 3 --band 3:7GHz --ripple 0.1 --reject 6dB@8.5GHz").out
+    assert stubcalc.dumps(design) == text
+    better = stubcalc.optimize(design, max_z=110, vary=["impedances"], max_vswr=1.4)
+    assert stubcalc.dumps(better) == run("optimize - --max-z 110 --max-vswr 1.4", text).out
+    (row,) = stubcalc.tolerance(design, z_tol="2%", trials=50, count=2)
+    assert row == pytest.approx(run("tolerance - --z-tol 2% --trials 50 -n 2 --json", text).json[0])
+    rows = stubcalc.layout(better, set={"laminate": "ro4350b", "height": "0.254mm"}, max_vswr=2)
+    listed = run(
+        "layout - --set laminate=ro4350b --set height=0.254mm --json", stubcalc.dumps(better)
+    )
+    assert rows == [pytest.approx(each) for each in listed.json]
+
+
+def test_dumps_keeps_comments_and_overrides():
+    text = stubcalc.dumps(stubcalc.load("tee-short", {"rho1": 40}))
+    assert (text[0], stubcalc.loads(text).document["section"]["rho1"]) == ("#", 40)
+
+
+def test_a_network_goes_out_and_comes_in_as_a_section():
+    preset = stubcalc.load("pi-short", {"count": 1})
+    cell = stubcalc.network(preset, band="3:7GHz", points=41)
+    assert stubcalc.network(preset, band="3:7GHz", points=41, count=3).s == pytest.approx(
+        (cell**cell**cell).s
+    )
+    three = stubcalc.sweep(stubcalc.load("pi-short", {"count": 3}), band="3:7GHz", points=41)
+    cell.renormalize([30, 75 + 10j])
+    assert stubcalc.sweep(stubcalc.load(cell, {"count": 3}))["vswr"] == pytest.approx(three["vswr"])
+    with pytest.raises(stubcalc.InputError, match="this Network has 1"):
+        stubcalc.load(cell.s11)

@@ -6,6 +6,7 @@ import math
 import re
 import warnings
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from stubcalc.formats.halves import completed
 from stubcalc.formats.touchstone_check import Checked, check
 from stubcalc.formats.units import HERTZ
 from stubcalc.preset import Measured
+
+if TYPE_CHECKING:
+    from skrf import Network
 
 VERSIONS = ("1.1", "2.0", "2.1")
 FORMS = ("ri", "ma", "db")
@@ -172,11 +176,27 @@ def _scattering(file: Checked, data: Array, reference: Array, z0: float) -> Arra
         raise InputError(f"has no S-parameters in {z0:g} ohms: it would oscillate") from None
 
 
+def as_network(cell: Measured, name: str = "") -> Network:
+    skrf = require("skrf", "rf", "a Touchstone file or a Network")
+    frequency = skrf.Frequency.from_f(cell.hertz, unit="Hz")
+    return skrf.Network(frequency=frequency, s=cell.s, z0=cell.z0, name=name)
+
+
+def network_text(network: Network) -> str:
+    """A Network as a file would hold it, so that it meets the same checks."""
+    if network.nports != 2:
+        raise InputError(f"a section has two ports, and this Network has {network.nports}")
+    z0 = complex(network.z0[0, 0])
+    if z0.imag or (network.z0 != z0).any():
+        network, z0 = network.copy(), 50.0
+        network.renormalize(z0)
+    return touchstone_text(Measured(network.f, network.s, z0.real), [], "1.1", "ri")
+
+
 def touchstone_text(cell: Measured, comments: list[str], version: str, form: str) -> str:
     """A Touchstone file. Each comment must start with a word of ours, not the user's."""
-    skrf = require("skrf", "rf", "writing a Touchstone file")
     s = np.where(np.abs(cell.s) < _SMALLEST, _SMALLEST, cell.s) if form == "db" else cell.s
-    network = skrf.Network(frequency=skrf.Frequency.from_f(cell.hertz, unit="Hz"), s=s, z0=cell.z0)
+    network = as_network(cell._replace(s=s))
     network.comments = "\n".join(f" {one_line(comment)}" for comment in comments)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -7,6 +7,13 @@ from typing import Any
 
 from stubcalc.errors import InputError
 from stubcalc.formats.document import TOP_KEYS, Document, parse
+from stubcalc.preset import Preset
+
+
+def dumps(preset: Preset) -> str:
+    """A preset as TOML text, with its overrides and its comments. The model is not part of it."""
+    preset.ladder("writing a preset")
+    return as_text(preset.document, preset.text)
 
 
 def as_text(document: Document, original: str = "") -> str:

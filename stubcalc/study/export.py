@@ -2,21 +2,44 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from stubcalc import __version__, limits
+from stubcalc import __version__, limits, words
 from stubcalc.core.merge import merged
 from stubcalc.core.types import CENTRE
 from stubcalc.errors import InputError
+from stubcalc.formats.loading import revised
+from stubcalc.formats.options import Options
 from stubcalc.formats.spice import subcircuit
-from stubcalc.formats.touchstone import touchstone_text
+from stubcalc.formats.touchstone import as_network, touchstone_text
 from stubcalc.preset import Measured, Preset
 from stubcalc.study.sweep import Sweep
+
+if TYPE_CHECKING:
+    from skrf import Network
 
 DEFAULT_POINTS = 1001
 
 
+def network(
+    preset: Preset, *, band: str | None = None, points: int | None = None, **options: object
+) -> Network:
+    """The whole cascade as a scikit-rf Network, over what `stubcalc export` would cover.
+
+    Further options are the flags' names with underscores: count=4, model="microstrip".
+    """
+    preset, options = revised(preset, options)
+    Options(options).allow(())
+    return as_network(_sampled(preset, band, points), words.heading(preset))
+
+
 def as_touchstone(preset: Preset, view: object, points: int | None, version: str, form: str) -> str:
+    return touchstone_text(_sampled(preset, view, points), _comments(preset), version, form)
+
+
+def _sampled(preset: Preset, view: object, points: int | None) -> Measured:
     count = preset.definite_count("an export")
     axis_hz = preset.axis.scale or preset.known_f0("an export")
     sweep = Sweep(preset, view)
@@ -28,8 +51,7 @@ def as_touchstone(preset: Preset, view: object, points: int | None, version: str
         curves = sweep.model.curves(beta, count)
         matrices.append(np.column_stack([curves[name]() for name in ("s11", "s12", "s21", "s22")]))
     s = np.concatenate(matrices).reshape(-1, 2, 2)
-    cell = Measured(np.concatenate(blocks) * axis_hz / CENTRE, s, preset.z0)
-    return touchstone_text(cell, _comments(preset), version, form)
+    return Measured(np.concatenate(blocks) * axis_hz / CENTRE, s, preset.z0)
 
 
 def as_spice(preset: Preset, name: str) -> str:

@@ -11,6 +11,8 @@ from stubcalc.board.copper import Copper, copper_of, numbered
 from stubcalc.board.layout import Board, Branch, Node, Piece, Track
 from stubcalc.board.rules import faults
 from stubcalc.core.elements import Lumped
+from stubcalc.formats.loading import revised
+from stubcalc.formats.options import Options
 from stubcalc.models.microstrip import Microstrip
 from stubcalc.preset import Preset
 from stubcalc.spec import all_met
@@ -23,6 +25,13 @@ class Artwork(NamedTuple):
     copper: Copper
     board: Board
     etched: Analysis
+
+
+def layout(preset: Preset, **options: object) -> list[Row]:
+    """The rows of `stubcalc layout`. Options are the flags' names with underscores."""
+    preset, options = revised(preset, options)
+    Options(options).allow(())
+    return artwork(preset).rows
 
 
 def artwork(preset: Preset) -> Artwork:

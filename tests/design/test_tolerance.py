@@ -97,3 +97,50 @@ def test_the_ranking(run):
 )
 def test_bad_requests(refused, flags, message):
     assert message in refused(f"tolerance tee-short {flags}")
+
+
+BOARD = {"laminate": "fr4", "height": "1.6mm", "f0": "2GHz", "band": "1.3:2.7GHz", "max_vswr": 1.45}
+STUB = '[section]\ntype = "ladder"\nmirror = true\nelements = [{{ kind = "line", width = "{} mm", length = "{} mm" }}, {{ kind = "short", width = "{} mm", length = "{} mm" }}]'
+
+
+@pytest.mark.parametrize(
+    ("option", "low"),
+    [
+        ({"er_tol": "5%"}, (STUB.format(5, 17, 4, 19), {"er": 4.18})),
+        ({"height_tol": "10%"}, (STUB.format(5, 17, 4, 19), {"height": "1.44mm"})),
+        # Every edge moves in by 0.1 mm, so a line gains at the stub what it loses at its step.
+        ({"width_tol": "200um"}, (STUB.format(4.8, 17, 3.8, 19.1), {})),
+    ],
+)
+def test_a_board_at_the_end_of_a_tolerance_is_that_board_drawn_anew(option, low):
+    (row,) = stubcalc.tolerance(
+        stubcalc.loads(STUB.format(5, 17, 4, 19), BOARD), rank=True, **option
+    )
+    drawn = stubcalc.analyze(stubcalc.loads(low[0], BOARD | low[1]))
+    assert row["vswr_low"] == approx(drawn["cascade_vswr"], abs=2e-3)
+
+
+def test_the_yield_of_a_board_is_the_share_of_its_range_that_passes():
+    def vswr(er):
+        return stubcalc.analyze(stubcalc.loads(text, BOARD | {"er": er}))["cascade_vswr"]
+
+    text = STUB.format(5, 17, 4, 19)
+    values = [vswr(er) for er in 4.4 * (1 + np.linspace(-0.095, 0.095, 20))]
+    limit = np.quantile(values, 0.7)
+    preset = stubcalc.loads(text, BOARD | {"max_vswr": limit})
+    (row,) = stubcalc.tolerance(preset, model="microstrip", er_tol="10%", trials=1000)
+    assert (row["yield"], row["errors"]) == (approx(0.7, abs=0.05), "shared")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--width-tol 25um --z-tol 1%", "or else for a board"),
+        ("--model microstrip --z-tol 1%", "give --width-tol"),
+        ("--width-tol 5mm", "would etch away a track"),
+        ("--width-tol 25", "needs a unit"),
+        ("--er-tol 2% --errors independent", "shared by a whole board"),
+    ],
+)
+def test_bad_requests_of_a_board(refused, flags, message):
+    assert message in refused(f"tolerance tee-short --set laminate=fr4 --set height=0.8mm {flags}")

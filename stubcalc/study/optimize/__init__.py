@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+from stubcalc.formats.loading import revised
 from stubcalc.formats.options import Options
 from stubcalc.models.choose import model_of
 from stubcalc.preset import Preset
 from stubcalc.study.optimize.request import Optimized, Request
+
+
+def optimize(preset: Preset, **options: object) -> Preset:
+    """The preset that `stubcalc optimize` writes. A spec out of reach is an UnreachableError.
+
+    Options are the flags' names with underscores: vary="rho1,rho2", max_z=58, model="microstrip".
+    """
+    preset, options = revised(preset, options)
+    return optimized(preset, **options).design.preset
 
 
 def optimized(preset: Preset, **options: object) -> Optimized:

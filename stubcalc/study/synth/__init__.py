@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from stubcalc.errors import located
 from stubcalc.formats.document import choice
+from stubcalc.preset import Preset
 from stubcalc.study.design import Design
 from stubcalc.study.synth import filters, line, shorted
 from stubcalc.study.synth.brief import Brief
@@ -18,7 +19,15 @@ _KINDS: dict[str, Callable[[Brief], Design]] = {
 }
 
 
-def synthesised(kind: str, **options: object) -> Design:
+def synth(kind: str, /, **options: object) -> Preset:
+    """The preset that `stubcalc synth KIND` writes. A spec out of reach is an UnreachableError.
+
+    Options are the flags' names with underscores: band="3:7GHz", max_vswr=1.5.
+    """
+    return synthesised(kind, **options).preset
+
+
+def synthesised(kind: str, /, **options: object) -> Design:
     with located("kind"):
         kind = choice(kind, _KINDS)
     return _KINDS[kind](Brief(kind, options))

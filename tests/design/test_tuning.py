@@ -1,0 +1,122 @@
+"""`optimize` on a board."""
+
+import numpy as np
+import pytest
+from fullwave.specs import seeded
+from pytest import approx
+
+import stubcalc
+from stubcalc.design.mapping import Corrected
+from stubcalc.models.fullwave import FullWave
+from stubcalc.models.microstrip import Microstrip
+from stubcalc.solver.scene import Solution
+
+FR4 = "--set laminate=fr4 --set height=1.6mm"
+ROGERS = "--set laminate=ro4350b --set height=0.508mm"
+FILTER = "synth chebyshev --stubs 3 --band 1.5:2.5GHz --ripple 0.1"
+EDGES = ("cutoff_low_hz", "cutoff_high_hz")
+
+pytestmark = pytest.mark.filterwarnings("ignore::stubcalc.DesignWarning")
+
+
+def analysed(run, text, flags=""):
+    return run(f"analyze - --json {flags}", text, status=None).json[0]
+
+
+def test_a_filter_that_misses_once_etched_is_tuned_to_meet_its_spec(run):
+    design = run(f"{FILTER} --reject 12dB@3:3.5GHz").out
+    assert "Tune it with optimize --model microstrip" in run(f"layout - {FR4}", design).err
+    board = run(f"optimize - --model microstrip {FR4}", design).out
+    row = analysed(run, board)
+    assert (row["model"], row["meets_spec"], len(row["rejection_db"])) == ("microstrip", True, 1)
+    assert run("layout -", board).err == ""
+    assert all("width" in each for each in stubcalc.loads(board).document["section"]["elements"])
+
+
+@pytest.mark.parametrize("preset", seeded(6), ids=lambda preset: preset.title)
+def test_with_no_rejection_the_half_power_points_stay(preset):
+    design = stubcalc.analyze(stubcalc.loads(stubcalc.dumps(preset)))
+    tuned = stubcalc.analyze(stubcalc.optimize(preset))
+    assert tuned["meets_spec"]
+    if not tuned["rejection_db"]:
+        assert [tuned[name] for name in EDGES] == approx([design[name] for name in EDGES], rel=0.03)
+
+
+def test_drawn_copper_keeps_its_comments_its_sides_and_what_is_not_varied(run):
+    board = run(f"optimize - --model microstrip {ROGERS}", run(FILTER).out).out
+    board = "# mine\n" + board.replace('kind = "short",', 'kind = "short", side = "up",', 1)
+    again = run("optimize - --band 1.55:2.55GHz --vary lengths", board).out
+    before, after = (
+        stubcalc.loads(text).document["section"]["elements"] for text in (board, again)
+    )
+    assert again.startswith("# mine")
+    assert [each | {"length": 0} for each in before] == [each | {"length": 0} for each in after]
+    assert before != after
+
+
+@pytest.mark.parametrize("name", ["combined-tee -n 1 --f0 3GHz", "loaded-line", "pi-open"])
+def test_nested_stubs_lumped_parts_and_cascades_are_drawn_as_they_were_laid_out(run, name):
+    laid_out = run(f"layout {name} {ROGERS} --json").json
+    drawn = run("layout - --json", run(f"optimize {name} --model microstrip {ROGERS}").out).json
+    for column in ("element", "kind", "capacitance_f"):
+        assert [row[column] for row in drawn] == [row[column] for row in laid_out]
+
+
+def test_the_etching_rules_and_the_bounds_hold(run):
+    flags = f"--model microstrip {ROGERS} --set min_width=0.5mm --min-z 30"
+    rows = run("layout - --json", run(f"optimize tee-short -n 2 {flags}").out).json
+    assert min(row["width_mm"] for row in rows) >= 0.5
+    assert min(row["z_ohm"] for row in rows) > 29.99
+
+
+def test_a_stand_in_for_a_line_keeps_its_phase(run):
+    design = run(
+        "synth line --z 50 --length 90 --rho1 90 --rho2 50 -n 3 --f0 2GHz --band 1:3GHz"
+    ).out
+    board = run(f"optimize - --model microstrip {ROGERS} --max-vswr 1.05", design).out
+    row = run("sweep - --at 2GHz --columns phase_deg --json", board).json[0]
+    assert row["phase_deg"] == approx(-90, abs=1.5)
+
+
+def test_a_spec_out_of_reach_says_what_was_reached(run, tmp_path):
+    ran = run(
+        f"optimize - --model microstrip {FR4} --max-loss 0.05 --vary lengths -o b.toml",
+        run(FILTER).out,
+        1,
+    )
+    assert "the best copper found fails" in ran.err
+    assert "it reaches" in ran.err
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """The presets that were solved. The fast model, on a board with 20% more εr and 80 µm less
+    width than stated, stands in for openEMS."""
+    presets, scene_of = [], FullWave._scene
+
+    def solution(scene, watched):
+        model = Microstrip(presets[-1], {"er": 1.2, "width": 1 - 80e-6})
+        curves = model.curves(scene.hertz / model.board.f0 * 90, 1)
+        s = np.transpose([curves[name]() for name in ("s11", "s12", "s21", "s22")])
+        return Solution(s.reshape(-1, 2, 2), np.zeros(len(s)))
+
+    monkeypatch.setattr(
+        FullWave, "_scene", lambda *of: presets.append(of[0].preset) or scene_of(*of)
+    )
+    monkeypatch.setattr("stubcalc.models.fullwave.solution_of", solution)
+    return presets
+
+
+def test_space_mapping_closes_a_gap_and_the_last_run_is_of_the_copper_written(run, solved):
+    design = run(f"{FILTER} --reject 12dB@3:3.5GHz").out
+    board = run(f"optimize - --model fullwave {ROGERS}", design).out
+    assert 2 <= len(solved) <= 4
+    assert solved[-1].text == board
+    assert analysed(run, board)["meets_spec"] is False  # the fast model would not have passed it
+
+
+def test_a_solver_that_is_never_satisfied_is_run_four_times(run, solved, monkeypatch):
+    monkeypatch.setattr(Corrected, "whole", Microstrip.whole)
+    ran = run(f"optimize - --model fullwave {ROGERS}", run(FILTER).out, status=1)
+    assert (len(solved), ran.out) == (4, "")
