@@ -74,7 +74,9 @@ def test_the_design_calls_give_what_their_commands_do(run):
     better = stubcalc.optimize(design, max_z=110, vary=["impedances"], max_vswr=1.4)
     assert stubcalc.dumps(better) == run("optimize - --max-z 110 --max-vswr 1.4", text).out
     (row,) = stubcalc.tolerance(design, z_tol="2%", trials=50, count=2)
-    assert row == pytest.approx(run("tolerance - --z-tol 2% --trials 50 -n 2 --json", text).json[0])
+    (printed,) = run("tolerance - --z-tol 2% --trials 50 -n 2 --json", text).json
+    assert row.pop("yield_reject") == printed.pop("yield_reject")
+    assert row == pytest.approx(printed)
     rows = stubcalc.layout(better, set={"laminate": "ro4350b", "height": "0.254mm"}, max_vswr=2)
     listed = run(
         "layout - --set laminate=ro4350b --set height=0.254mm --json", stubcalc.dumps(better)

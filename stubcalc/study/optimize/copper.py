@@ -69,7 +69,8 @@ def tuned(model: Model, request: Request) -> Optimized:
     notes += ["The phase at f0 is held."] * (tuning.goal.phase is not None)
     notes += ["The 3 dB points are held within 3%."] * bool(tuning.kept_edges)
     design = Design(best.model.preset, Analysis(best.model.preset, best.model), tuple(notes))
-    changes = list(map(Change, tuning.chosen, tuning.bounds, best.values))
+    chosen = (v._replace(start=at) for v, at in zip(tuning.chosen, first.values, strict=True))
+    changes = list(map(Change, chosen, tuning.bounds, best.values))
     return Optimized(design, changes, watched(first.model))
 
 
