@@ -12,8 +12,8 @@ import numpy as np
 
 from stubcalc import limits, words
 from stubcalc.board.circuit import Circuit
-from stubcalc.board.copper import copper_of
 from stubcalc.board.layout import Arm, Node
+from stubcalc.board.placement import copper_of
 from stubcalc.board.rules import faults
 from stubcalc.core.trig import nearest_turn
 from stubcalc.core.types import CENTRE, Array, Band, Curves

@@ -10,9 +10,10 @@ import numpy as np
 
 from stubcalc import limits
 from stubcalc.board.circuit import Circuit
-from stubcalc.board.copper import Copper, copper_of
+from stubcalc.board.copper import Copper
 from stubcalc.board.doubts import doubts, highest_frequency
 from stubcalc.board.layout import Board, Piece
+from stubcalc.board.placement import copper_of
 from stubcalc.board.rules import faults
 from stubcalc.core.elements import Ladder, size
 from stubcalc.core.types import CENTRE, Array

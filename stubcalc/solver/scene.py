@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from stubcalc.board.copper import GRID, Copper, Patch, Run
+from stubcalc.board.copper import GRID, Copper
 from stubcalc.board.strip import C0, strip_at
 from stubcalc.board.substrate import Substrate
 from stubcalc.core.types import Array
@@ -40,10 +40,7 @@ class Scene:
         return 0.4 * self.top
 
     def fed(self, reach: float) -> Copper:
-        """The copper with this much of each feed line."""
-        end = self.copper.length
-        runs = Run(-reach, 0, self.feeds[0]), Run(end, end + reach, self.feeds[1])
-        return self.copper + Copper([Patch(run, "line", "", -1, frozenset()) for run in runs])
+        return self.copper.fed(self.feeds, reach)
 
     def speed(self, width: float) -> float:
         return float(C0 / np.sqrt(strip_at(self.substrate, width, self.middle).er_eff))

@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from stubcalc import words
-from stubcalc.board.copper import Copper, copper_of, numbered
+from stubcalc.board.copper import Copper
 from stubcalc.board.layout import Board, Branch, Node, Piece, Track
+from stubcalc.board.placement import copper_of, numbered
 from stubcalc.board.rules import faults
 from stubcalc.core.elements import Lumped
 from stubcalc.formats.loading import revised

@@ -13,8 +13,8 @@ from pytest import approx
 
 import stubcalc
 from stubcalc.board.circuit import Circuit
-from stubcalc.board.copper import copper_of
 from stubcalc.board.discontinuities import junction
+from stubcalc.board.placement import copper_of
 from stubcalc.core.elements import Ladder
 from stubcalc.formats import bundled
 from stubcalc.models.microstrip import Microstrip

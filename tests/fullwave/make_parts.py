@@ -10,9 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from stubcalc.board.copper import Copper, Patch, Run, Via, copper_of
+from stubcalc.board.copper import Copper, Patch, Run, Via
 from stubcalc.board.discontinuities import HIGHEST, VIA_RANGE, cutoff
 from stubcalc.board.layout import Arm, Board, Branch, Node, Track
+from stubcalc.board.placement import copper_of
 from stubcalc.board.strip import strip_at, width_for
 from stubcalc.board.substrate import Substrate
 from stubcalc.core.elements import Line

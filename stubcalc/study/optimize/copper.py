@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from stubcalc import words
-from stubcalc.board.copper import copper_of
+from stubcalc.board.placement import copper_of
 from stubcalc.board.rules import faults
 from stubcalc.core.elements import DrawnLine
 from stubcalc.design.bounds import Bounds
