@@ -113,8 +113,8 @@ class FullWave(Computed):
                 f"{_NAME} solves copper alone, and this has lumped parts: use --model microstrip"
             )
         for fault in faults(board.substrate, pieces, copper):
-            if fault.shorted:
-                raise InputError(f"{fault.message}, so this is not the circuit that was designed")
+            if fault.shorted and any(len(island) > 1 for island in copper.outlines):
+                raise InputError(f"{fault.message}, and closes a loop: the solver's mesh has none")
             self.preset.warn(fault.message)
         top = self.preset.axis.hertz(self.known[1])
         return Scene(board.substrate, copper, (board.feed_width,) * 2, top, self.preset.mesh)

@@ -97,13 +97,24 @@ def test_what_is_kept_is_checked(run, refused, tmp_path, monkeypatch):
         (f"analyze tee-short -n 40 --f0 100MHz {BOARD}", "over the limit of 20,000,000 cells"),
         (f"analyze tee-short -n 5000 {BOARD}", "lower the count"),
         (f"analyze loaded-line {BOARD}", "lumped parts"),
-        (f"analyze combined-tee -n 1 --f0 3GHz --set via_diameter=0.8mm {BOARD}", "touches"),
         (f"analyze tee-short --mesh 9 {BOARD}", "--mesh: must be from 0.5 to 4"),
         ("analyze tee-short --mesh 2", "only for --model fullwave"),
     ],
 )
 def test_refusals_come_before_the_solver(refused, line, cause):
     assert cause in refused(line)
+
+
+@pytest.mark.usefixtures("no_solver")
+def test_copper_that_closes_a_loop_is_refused(refused):
+    text = """count = 2
+    [section]
+    type = "ladder"
+    elements = [{ kind = "line", z = 50, length = 20 }, { kind = "open", use = "flag", side = "up" }]
+    [sections.flag]
+    type = "ladder"
+    elements = [{ kind = "line", z = 90, length = 30 }, { kind = "line", z = 15, length = 20 }]"""
+    assert "closes a loop" in refused(f"analyze - --f0 3GHz {BOARD}", text)
 
 
 @needs_openems
