@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stubcalc.board.copper import GRID, Copper, Patch, gaps
+from stubcalc.board.copper import GRID, Box, Copper, Patch, Via, gaps
 from stubcalc.board.layout import Piece, Track, walk
 from stubcalc.board.substrate import Substrate
 from stubcalc.errors import require
@@ -21,7 +21,9 @@ class Fault(NamedTuple):
     shorted: bool = False  # the copper is not the circuit at all
 
 
-def faults(substrate: Substrate, pieces: Sequence[Piece], copper: Copper) -> Iterator[Fault]:
+def faults(
+    substrate: Substrate, pieces: Sequence[Piece], copper: Copper, outline: Box | None = None
+) -> Iterator[Fault]:
     """The worst case of each rule that is broken."""
     shortest = min(
         (p for p in walk(pieces) if isinstance(p, Track)), key=lambda t: t.wanted, default=None
@@ -36,6 +38,10 @@ def faults(substrate: Substrate, pieces: Sequence[Piece], copper: Copper) -> Ite
     if copper.patches:
         yield from _between(substrate, copper)
         yield from _narrowest(substrate, copper)
+    if copper.vias:
+        yield from _holes(substrate, copper)
+    if outline:
+        yield from _edge(substrate, copper, outline)
 
 
 def _between(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
@@ -89,7 +95,47 @@ def _narrowest(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
             return
 
 
-def _name(patch: Patch) -> str:
+def _holes(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
+    shapely = require("shapely", "board", "a layout")
+    centres = shapely.points([(via.at.real, via.at.imag) for via in copper.vias])
+    drills = np.array([via.diameter for via in copper.vias])
+    rings = shapely.STRtree(_edges(copper)).query_nearest(
+        centres, return_distance=True, all_matches=False
+    )
+    for key, sizes, phrase in (
+        ("min_drill", drills, "the via of {} is {} across"),
+        ("min_ring", rings[1] - drills / 2, "the ring round the via of {} is {}"),
+    ):
+        least, via = getattr(substrate, key), copper.vias[sizes.round(8).argmin()]
+        if sizes.min() < least - _SLACK:
+            yield Fault(
+                f"{phrase.format(_name(via), millimetres(sizes.min()))} at {where(via.at)}, under "
+                f"the minimum of {millimetres(least)} (substrate.{key})"
+            )
+
+
+def _edges(copper: Copper) -> np.ndarray:
+    """Every side of the shape, as a line."""
+    corners = [ring for island in copper.outlines for ring in island]
+    ends = np.concatenate([np.stack([ring, np.roll(ring, 1, axis=0)], 1) for ring in corners])
+    return require("shapely", "board", "a layout").linestrings(ends)
+
+
+def _edge(substrate: Substrate, copper: Copper, outline: Box) -> Iterator[Fault]:
+    """The feeds and the connectors' lands are meant to reach it."""
+    own = [patch for patch in copper.patches if patch.role not in ("feed", "land")]
+    inside = (np.reshape([patch.run.box for patch in own], (-1, 4)) - outline) * [1, 1, -1, -1]
+    if own and inside.min() < substrate.min_edge - _SLACK:
+        patch = own[inside.min(axis=1).argmin()]
+        place = f"{millimetres(abs(inside.min()))} {'from' if inside.min() >= 0 else 'past'}"
+        yield Fault(
+            f"{_name(patch)}, at {where(patch.run.middle)}, is {place} the board's edge, against a "
+            f"minimum of {millimetres(substrate.min_edge)} (substrate.min_edge): lengthen --feed",
+            shorted=bool(inside.min() < 0),
+        )
+
+
+def _name(patch: Patch | Via) -> str:
     return f"element {patch.element}" if patch.element[:1].isdigit() else patch.element
 
 

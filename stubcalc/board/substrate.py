@@ -45,3 +45,6 @@ class Substrate:
     resistivity: float = 1.68e-8
     roughness: float = 0.0
     min_width: float = 0.1e-3  # the narrowest track, and gap, that can be etched
+    min_drill: float = 0.2e-3
+    min_ring: float = 0.1e-3  # of copper round a hole
+    min_edge: float = 0.3e-3  # from the circuit to the board's edge

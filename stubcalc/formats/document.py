@@ -26,6 +26,9 @@ SUBSTRATE_KEYS = (
     "resistivity",
     "roughness",
     "min_width",
+    "min_drill",
+    "min_ring",
+    "min_edge",
 )
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,17})?")
 _DEEPEST = 8  # tables within tables; a preset needs five

@@ -16,7 +16,7 @@ _RANGES = {
     "via_diameter": (units.DISTANCE, 1e-7, 0.1),
     "resistivity": (units.NUMBER, 0.0, 1e-3),
     "roughness": (units.DISTANCE, 0.0, 1e-3),
-    "min_width": (units.DISTANCE, 0.0, 0.1),
+    **{f"min_{rule}": (units.DISTANCE, 0.0, 0.1) for rule in ("width", "drill", "ring", "edge")},
 }
 
 

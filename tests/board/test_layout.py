@@ -2,9 +2,7 @@
 
 import re
 from pathlib import Path
-from xml.etree import ElementTree
 
-import ezdxf
 import numpy as np
 import oracles
 import pytest
@@ -122,27 +120,6 @@ def test_a_layout_typed_back_as_drawn_has_the_same_response(run, name):
     )
 
 
-def test_the_drawings_are_to_scale(run):
-    rows = run(f"layout tee-short -n 1 {FLAGS} -o x.svg --json --set 'title=<a> & \x01'").json
-    line, stub = rows[0], rows[1]
-    length = 2 * line["length_mm"] + stub["width_mm"]
-    root = ElementTree.parse("x.svg").getroot()
-    assert float(root.get("width").removesuffix("mm")) == approx(length + 4, abs=1e-3)
-    sizes = [
-        (float(each.get("width")), float(each.get("height")))
-        for each in root.iterfind(".//{*}rect")
-    ]
-    assert approx((stub["width_mm"], stub["length_mm"]), abs=1e-4) in sizes
-
-    assert f"Overall size {length:.2f} × " in run(f"layout tee-short -n 1 {FLAGS} -o x.dxf").said
-    document = ezdxf.readfile("x.dxf")
-    (via,) = document.modelspace().query("CIRCLE")
-    assert (document.units, via.dxf.radius) == (ezdxf.units.MM, approx(0.15))
-    assert tuple(via.dxf.center)[:2] == approx(
-        (length / 2, line["width_mm"] / 2 + stub["length_mm"])
-    )
-
-
 def test_every_command_takes_the_model(run):
     flags = f"tee-short {FLAGS} --model microstrip"
     (row,) = run(f"analyze {flags} --json").json
@@ -165,8 +142,14 @@ def test_every_command_takes_the_model(run):
         ("tee-open --f0 20GHz --set rho2=15", "stubs would touch or overlap"),
         ("combined-tee --set min_width=2mm", "under the minimum of 2 mm"),
         (
-            "combined-tee --set via_diameter=0.8mm",
-            "the copper of element 10 and element 10.8 touches at x ",
+            "combined-tee --set via_diameter=0.6mm",
+            "the gap between element 10 and element 10.8 is 0.00",
+        ),
+        ("combined-tee --set f0=5GHz", "the copper of element 8 and element 10.1 touches at x "),
+        ("tee-short --set via_diameter=0.15mm", "the via of element 2 is 0.15 mm across at x "),
+        (
+            "tee-short --set min_ring=0.2mm",
+            "the ring round the via of element 2 is 0.15 mm at x ",
         ),
         ("tee-short --f0 20GHz", "the board is too thick for the model"),
         ("tee-short --set rho2=15 --f0 9GHz", "nears its first higher mode"),
@@ -228,7 +211,7 @@ def test_air_with_a_loss_tangent():
 
 
 def test_errors(refused):
-    assert ".svg or .dxf" in refused(f"layout tee-short {FLAGS} -o x.gbr")
+    assert ".zip, .kicad_mod" in refused(f"layout tee-short {FLAGS} -o x.gbr")
     assert "must be from 0 to 10 mm" in refused(f"layout tee-short {FLAGS} --set thickness=35mm")
     assert "400 Ω cannot be etched on this substrate, which gives 1.9" in refused(
         f"layout tee-short {FLAGS} --set rho2=400"
