@@ -77,7 +77,7 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = {"skrf": "scikit-rf"}.get(module, module)
+        package = {"skrf": "scikit-rf", "gerber_writer": "gerber-writer"}.get(module, module)
         raise InputError(
             f"{purpose} needs {package} ({error}): run pip install {package}, "
             f'or pip install ".[{extra}]" in the stubcalc checkout'

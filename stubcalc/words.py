@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from stubcalc import rounding
+from stubcalc.core.elements import Lumped
 from stubcalc.errors import display_name, one_line
 from stubcalc.preset import Axis, Preset
 from stubcalc.spec import LOSS, REJECT, VSWR, Finding, Part, Spec, return_loss_db
@@ -137,6 +138,10 @@ def sections(count: float | str | None) -> str:
 
 def heading(preset: Preset) -> str:
     return one_line(preset.title)[:200] or display_name(preset.name)
+
+
+def value(part: Lumped, f0: float) -> str:
+    return quantity(part.value(f0), {"c": "F", "l": "H"}[part.kind[-1]])
 
 
 def millimetres(metres: float) -> str:

@@ -40,7 +40,7 @@ class Run(NamedTuple):
 
 class Patch(NamedTuple):
     run: Run
-    role: str  # "line", "root" (a stub's first line), "junction", "pad", "ground" or "feed"
+    role: str  # "line", "root" (a stub's first line), "junction", "pad", "ground", "feed" or "land"
     element: str  # its number in the table of dimensions
     path: int  # patches of one path are meant to touch
     joints: frozenset[int]  # as are those that share one of these

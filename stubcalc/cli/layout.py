@@ -2,42 +2,46 @@ from __future__ import annotations
 
 import click
 
-from stubcalc import words
-from stubcalc.cli.options import Loader, preset_argument, preset_options
+from stubcalc.cli.options import Loader, Value, preset_argument, preset_options
 from stubcalc.cli.output import Output, output_options
 from stubcalc.errors import InputError
-from stubcalc.formats import drawing
-from stubcalc.formats.files import suffix, whole_file
+from stubcalc.formats.files import suffix
+from stubcalc.report.artwork import KINDS, save_artwork
 from stubcalc.report.layout import layout_page
 from stubcalc.study.layout import artwork
 
 
 @click.command("layout")
 @preset_argument()
+@click.option(
+    "--feed",
+    type=Value("length"),
+    help="Feed line at each port, as in 5mm. [default: none; in a .zip, room for connectors]",
+)
+@click.option("--strict", is_flag=True, help="Exit 1, with no file, for a fault or a missed spec.")
 @preset_options(models=(), measured=False)
-@output_options("Draw the copper to .svg or .dxf; .txt, .csv and .json take the table.")
-def command(source: str, load: Loader, out: Output) -> None:
-    """Microstrip widths and corrected lengths, ready to etch.
+@output_options(
+    "Gerber and drill files (.zip), a KiCad footprint (.kicad_mod), a drawing (.png, .svg, .dxf), "
+    "or the table (.txt, .csv, .json)."
+)
+def command(source: str, load: Loader, out: Output, **options: object) -> None:
+    """Microstrip widths and lengths, and the files to order a board.
 
     Needs f0 and a [substrate], which --set can supply. Laminates: fr4, ro4350b, ro4003c, rt5880.
 
     \b
     Example:
       stubcalc layout pi-short -n 2 --f0 3GHz --set laminate=ro4350b \\
-          --set height=0.508mm -o copper.svg
+          --set height=0.508mm --strict -o board.zip
     """
     out.spare(source)
-    if suffix(out.path or "") not in ("", ".svg", ".dxf", ".txt", ".csv", ".json"):
-        raise InputError(f"{out.path}: name a drawing .svg or .dxf, or a table .txt, .csv or .json")
-    preset = load(source)
-    with preset.blamed():
-        art = artwork(preset)
-    if out.path and suffix(out.path) in (".svg", ".dxf"):
-        as_svg = suffix(out.path) == ".svg"
-        picture = (
-            drawing.svg(art.copper, words.heading(preset)) if as_svg else drawing.dxf(art.copper)
+    kind = suffix(out.path or "")
+    if kind not in ("", ".txt", ".csv", ".json", *KINDS):
+        raise InputError(
+            f"{out.path}: name a board {', '.join(KINDS)}, or a table .txt, .csv, .json"
         )
-        with whole_file(out.path) as file:
-            file.write(picture)
+    art = artwork(load(source), options, whole=kind == ".zip")
+    if out.path and kind in KINDS:
+        save_artwork(out.path, art)
         out = out._replace(path=None)
     out.rows(art.rows, lambda rows: layout_page(art._replace(rows=rows)))

@@ -15,7 +15,18 @@ from stubcalc.cli.output import Output, file_option
 from stubcalc.formats import units
 from stubcalc.formats.document import choice
 
-KINDS = ("s-params", "loss", "vswr", "a11", "p", "bloch", "phase-error", "smith", "schematic")
+KINDS = (
+    "s-params",
+    "loss",
+    "vswr",
+    "a11",
+    "p",
+    "bloch",
+    "phase-error",
+    "smith",
+    "schematic",
+    "board",
+)
 
 
 def _kinds(text: str) -> list[str]:
@@ -56,7 +67,7 @@ def command(
     top_vswr: float | None,
     load: Loader,
 ) -> None:
-    """Draw responses or a schematic; several presets are overlaid.
+    """Draw responses, a schematic or a board; several presets are overlaid.
 
     Covers 0 to 180 degrees unless --band is given. The spec stays over the preset's own band,
     unless a limit over the band is given too.

@@ -19,4 +19,8 @@ def layout_page(art: Artwork) -> Page:
         f"f0 {words.quantity(board.f0, 'Hz', 6)}. Feed it with {board.feed_width * 1e3:.3f} mm "
         f"lines ({board.z0:g} Ω). Lengths run between junctions' edges, and to a via's centre."
     )
+    if art.pcb:
+        x0, y0, x1, y1 = (value * 1e3 for value in art.pcb.outline)
+        lands = "with" if art.pcb.lands else "with no room for"
+        facts += f" The board is {x1 - x0:.2f} × {y1 - y0:.2f} mm, {lands} connectors' lands."
     return [verdict(art.etched, of_cascades=False), Text(facts), Text(), layout_grid(art.rows)]

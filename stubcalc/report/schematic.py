@@ -36,9 +36,7 @@ def paths(chain: Sequence[Element], f0: float | None) -> list[Path]:
         if isinstance(element, Line):
             return Symbol("line", False, _line_label(element))
         if isinstance(element, Lumped):
-            value = words.quantity(
-                element.value(f0 or 1.0), "F" if element.kind.endswith("c") else "H"
-            )
+            value = words.value(element, f0 or 1.0)
             return Symbol(element.kind, is_shunt(element), (value, ""))
         if isinstance(element.body, Line):
             return Symbol(element.kind, True, _line_label(element.body))

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from stubcalc import words
 from stubcalc.board.copper import Copper
 from stubcalc.board.layout import Board, Branch, Node, Piece, Track
+from stubcalc.board.pcb import Pcb, pcb, usual_feed
 from stubcalc.board.placement import copper_of, numbered
 from stubcalc.board.rules import faults
 from stubcalc.core.elements import Lumped
+from stubcalc.errors import InputError, UnreachableError, shown
+from stubcalc.formats import units
 from stubcalc.formats.loading import revised
 from stubcalc.formats.options import Options
 from stubcalc.models.microstrip import Microstrip
@@ -23,30 +26,68 @@ from stubcalc.study.parts import part_row
 
 class Artwork(NamedTuple):
     rows: list[Row]
-    copper: Copper
+    copper: Copper  # with any feeds that were asked for
+    pcb: Pcb | None
     board: Board
     etched: Analysis
 
 
 def layout(preset: Preset, **options: object) -> list[Row]:
-    """The rows of `stubcalc layout`. Options are the flags' names with underscores."""
+    """The rows of `stubcalc layout`. With `strict`, a fault is an UnreachableError.
+
+    Options are the flags' names with underscores: count=2, feed="5mm", strict=True.
+    """
     preset, options = revised(preset, options)
-    Options(options).allow(())
-    return artwork(preset).rows
+    return artwork(preset, options).rows
 
 
-def artwork(preset: Preset) -> Artwork:
+def artwork(preset: Preset, given: Mapping[str, object], *, whole: bool = False) -> Artwork:
+    """With `whole`, the board round the circuit too, whose copper must not be shorted."""
+    options = Options(given)
+    options.allow(("feed", "strict"))
+    feed, strict = options.optional("feed", _feed), options.optional("strict", units.flag)
+    with preset.blamed():
+        model, circuit = circuit_of(preset)
+        board, pieces = model.board, model.layout(preset.count)
+        copper, etched = (
+            circuit.fed((board.feed_width,) * 2, feed or 0.0),
+            Analysis(model.preset, model),
+        )
+        made = (
+            pcb(board, circuit, usual_feed(board, circuit) if feed is None else feed)
+            if whole
+            else None
+        )
+        broken = list(
+            faults(board.substrate, pieces, made.copper if made else copper, made and made.outline)
+        )
+        complaints = [fault.message for fault in broken]
+        if all_met(etched.findings) is False:
+            missed = words.failures(etched.findings, preset)
+            complaints.append(
+                f"etched, it fails {missed}. Tune it with optimize --model microstrip"
+            )
+        model.doubt(pieces, circuit)
+    if strict and complaints:
+        raise UnreachableError("; ".join(complaints))
+    if whole and (short := next((fault for fault in broken if fault.shorted), None)):
+        raise UnreachableError(f"{short.message}, so no Gerber is written: see -o FILE.png")
+    for complaint in complaints:
+        preset.warn(complaint)
+    return Artwork(list(_rows(pieces, board.f0, "")), copper, made, board, etched)
+
+
+def circuit_of(preset: Preset) -> tuple[Microstrip, Copper]:
     preset.whole_cascade("a layout")
     model = Microstrip(replace(preset, model="microstrip"))
-    board, pieces = model.board, model.layout(preset.count)
-    copper, etched = copper_of(board, pieces), Analysis(model.preset, model)
-    for fault in faults(board.substrate, pieces, copper):
-        preset.warn(fault.message)
-    model.doubt(pieces, copper)
-    if all_met(etched.findings) is False:
-        missed = words.failures(etched.findings, preset)
-        preset.warn(f"etched, it fails {missed}. Tune it with optimize --model microstrip")
-    return Artwork(list(_rows(pieces, board.f0, "")), copper, board, etched)
+    return model, copper_of(model.board, model.layout(preset.count))
+
+
+def _feed(value: object) -> float:
+    metres = 0.0 if value in (0, "0") else units.non_negative(value, units.DISTANCE)
+    if metres and not 1e-6 <= metres <= 1:
+        raise InputError(f"must be 0, or from 1 µm to 1 m, got {shown(value)}")
+    return metres
 
 
 def _rows(path: Sequence[Piece], f0: float, prefix: str) -> Iterator[Row]:

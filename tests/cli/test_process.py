@@ -32,7 +32,7 @@ def without(modules, line):
     "command", ["analyze tee-short", "sweep tee-short", "cascade tee-short", "kp-table", "--help"]
 )
 def test_the_first_four_commands_need_no_heavy_library(command):
-    heavy = ["scipy", "matplotlib", "skrf", "ezdxf", "tomlkit"]
+    heavy = ["scipy", "matplotlib", "skrf", "ezdxf", "tomlkit", "shapely"]
     assert without(heavy, command).returncode == 0
     assert without([*heavy, "rich"], f"{command} --csv").returncode == (
         2 if command == "--help" else 0
@@ -46,6 +46,11 @@ def test_the_first_four_commands_need_no_heavy_library(command):
         ("matplotlib", "kp-table --plot {}.png", "plot"),
         ("skrf", "export tee-short -o {}.s2p", "rf"),
         ("skrf", "layout tee-short --set laminate=rt5880 --set height=1mm", "rf"),
+        (
+            "gerber_writer",
+            "layout tee-short --set laminate=rt5880 --set height=1mm -o {}.zip",
+            "board",
+        ),
         ("ezdxf", "layout tee-short --set laminate=rt5880 --set height=1mm -o {}.dxf", "dxf"),
     ],
 )

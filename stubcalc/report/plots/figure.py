@@ -8,8 +8,10 @@ from textwrap import fill
 from matplotlib.figure import Figure
 
 from stubcalc import words
+from stubcalc.board.copper import Copper
 from stubcalc.core.merge import merged
 from stubcalc.errors import InputError
+from stubcalc.report.plots.board import board_height, draw_board
 from stubcalc.report.plots.canvas import picture
 from stubcalc.report.plots.circuit import draw_circuit, rows_of
 from stubcalc.report.plots.panels import Panels
@@ -23,7 +25,7 @@ _WIDTH, _PANEL, _SMITH, _CIRCUIT_ROW = 8.0, 2.6, 6.0, 2.0  # inches
 def save_plot(
     path: str, traces: Sequence[Trace], kinds: Sequence[str], tops: Mapping[str, float | None]
 ) -> None:
-    """Frequency panels first, sharing their axis; then a Smith chart; then the schematics."""
+    """Frequency panels first, sharing their axis; then a Smith chart, boards and schematics."""
     if sum(len(trace.counts) or 1 for trace in traces) > MOST_CURVES:
         raise InputError(f"at most {MOST_CURVES} cascades fit in one plot")
     if {"smith", "phase-error"} & set(kinds) and not all(trace.counts for trace in traces):
@@ -33,13 +35,15 @@ def save_plot(
     curves = [
         name
         for kind in kinds
-        if kind not in ("smith", "schematic")
+        if kind not in ("smith", "schematic", "board")
         for name in (bloch if kind == "bloch" else [kind])
     ]
     circuits = [_circuit(trace) for trace in traces if "schematic" in kinds]
     heights = [_PANEL * (1.5 if len(curves) == 1 else 1)] * len(curves) + [_SMITH] * (
         "smith" in kinds
     )
+    boards = [_copper(trace) for trace in traces if "board" in kinds]
+    heights += [board_height(*each) for each in boards]
     heights += [_CIRCUIT_ROW * len(rows_of(each)) for each in circuits]
 
     with picture(
@@ -55,6 +59,8 @@ def save_plot(
             panels.label_frequency(stack[0], stack[len(curves) - 1])
         if "smith" in kinds:
             draw_smith(stack[len(curves)], panels)
+        for axes, board in zip(stack[len(curves) + ("smith" in kinds) :], boards, strict=False):
+            draw_board(axes, *board)
         for axes, trace, circuit in zip(stack[::-1], traces[::-1], circuits[::-1], strict=False):
             draw_circuit(axes, circuit)
             axes.set_title(words.heading(trace.preset) if len(traces) > 1 else "", fontsize=10)
@@ -66,6 +72,14 @@ def save_plot(
 def _circuit(trace: Trace) -> list[Path]:
     with trace.preset.blamed():
         return paths(merged(trace.preset.ladder("a schematic")), trace.preset.f0)
+
+
+def _copper(trace: Trace) -> tuple[Copper, float]:
+    from stubcalc.study.layout import circuit_of
+
+    with trace.preset.blamed():
+        model, copper = circuit_of(trace.preset)
+    return copper, model.board.f0
 
 
 def _legend(figure: Figure, columns: int) -> None:

@@ -1,0 +1,90 @@
+"""What a picture of copper is marked with: ports, element numbers, a scale and parts' values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from stubcalc import words
+from stubcalc.board.copper import Box, Copper, Run, gaps
+
+_MOST = 300  # numbers, past which none could be read
+
+
+class Marks(NamedTuple):
+    size: float  # of the text
+    texts: list[tuple[str, complex]]  # each with its centre
+    scale: tuple[complex, complex]  # the ends of a bar
+    page: Box
+
+
+def marks(copper: Copper, f0: float) -> Marks:
+    """Each number lies beside its element, where there is room; none lies on the copper."""
+    x0, y0, x1, y1 = copper.extent
+    size = max(x1 - x0, y1 - y0, 5e-3) / 45
+    bar = 10 ** math.floor(math.log10(18 * size))
+    bar *= max(step for step in (1, 2, 5) if step * bar <= 18 * size)
+    low = complex(x0, y0 - 4.5 * size)
+    texts = [("P1", x0 - 1.4 * size + 0j), ("P2", x1 + 1.4 * size + 0j)]
+    texts.append((words.millimetres(bar), low + bar / 2 + 0.9j * size))
+    for row, text in enumerate(_parts(copper, f0), 1):
+        texts.append((text, low + _width(text, size) / 2 - 1.5j * row * size))
+    taken = np.vstack([copper.boxes, *(_box(*text, size) for text in texts)])
+    for text, run in list(_named(copper))[:_MOST]:
+        for at in _places(run, text, size):
+            if (gaps(taken, box := _box(text, at, size)).max(axis=1) > 0).all():
+                texts.append((text, at))
+                taken = np.vstack([taken, box])
+                break
+    (x0, y0), (x1, y1) = taken[:, :2].min(axis=0) - size, taken[:, 2:].max(axis=0) + size
+    return Marks(
+        size,
+        texts,
+        (low, low + bar),
+        (min(x0, low.real), y0 - size / 2, max(x1, low.real + bar + size), y1),
+    )
+
+
+def _parts(copper: Copper, f0: float) -> Iterator[str]:
+    """A line for each value of lumped part."""
+    numbers: dict[str, list[str]] = {}
+    for part, element, _ in copper.mounts[:_MOST]:
+        numbers.setdefault(f"{part.kind} {words.value(part, f0)}, {part.package}", []).append(
+            element
+        )
+    for part_name, elements in numbers.items():
+        yield f"{', '.join(elements[:9])}{'…' * (len(elements) > 9)}: {part_name}"
+
+
+def _named(copper: Copper) -> Iterator[tuple[str, Run]]:
+    for _, element, (first, second) in copper.mounts:
+        yield element, Run(first.start, second.end, first.width)
+    for patch in sorted(copper.lines, key=lambda patch: patch.role != "root"):
+        yield patch.element, patch.run
+
+
+def _places(run: Run, text: str, size: float) -> Iterator[complex]:
+    """On either side of a run, then past its end, then further out."""
+    along = (run.end - run.start) / abs(run.end - run.start)
+    half = complex(_width(text, size), size) / 2 + 0.25 * size * (1 + 1j)
+
+    def beyond(way: complex) -> complex:
+        return complex(way.real * half.real, way.imag * half.imag)
+
+    for further in (0, 1.3 * size):
+        for way in (-1j * along, 1j * along):
+            yield run.middle + way * (run.width / 2 + further) + beyond(way)
+        if along.imag:
+            yield run.end + along * further + beyond(along)
+
+
+def _width(text: str, size: float) -> float:
+    return 0.62 * size * len(text)
+
+
+def _box(text: str, at: complex, size: float) -> np.ndarray:
+    half = _width(text, size) / 2
+    return np.array([at.real - half, at.imag - size / 2, at.real + half, at.imag + size / 2])

@@ -1,0 +1,69 @@
+"""A whole two-layer board round a circuit: feeds, lands for connectors, an outline and masks."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from stubcalc.board.copper import Box, Copper, Patch, Run, Via, rings
+from stubcalc.board.layout import Board
+from stubcalc.errors import require
+
+# Each land takes a leg of an edge-launch SMA jack, 6.35 or 9.5 mm wide.
+_LAND_LENGTH, _LAND_FROM, _LAND_TO = 4.5e-3, 2.2e-3, 5.5e-3
+_SHORTEST_LAND = 1.5e-3
+_CLEAR = 3e-3, 4  # from the circuit to a land or an edge: metres, and heights
+
+
+class Pcb(NamedTuple):
+    copper: Copper  # the top layer, and every hole
+    outline: Box
+    lands: list[Box]  # which are bare of mask underneath too
+
+
+def usual_feed(board: Board, circuit: Copper) -> float:
+    """Long enough for the connectors to stand clear of every stub; in whole millimetres."""
+    x0, _, x1, _ = circuit.extent
+    needed = _LAND_LENGTH + _clear(board) + max(-x0, x1 - circuit.length, 0.0)
+    return float(np.ceil(needed * 1e3 - 1e-6) / 1e3)
+
+
+def pcb(board: Board, circuit: Copper, feed: float) -> Pcb:
+    """With no feed, the bare circuit with a margin all round. A short one has no room for lands."""
+    copper, clear = circuit.fed((board.feed_width,) * 2, feed), _clear(board)
+    x0, y0, x1, y1 = copper.extent
+    x0, x1 = (-feed, circuit.length + feed) if feed else (x0 - clear, x1 + clear)
+    length = min(_LAND_LENGTH, feed - 1e-3)
+    if length < _SHORTEST_LAND:
+        return Pcb(copper, (x0, y0 - clear, x1, y1 + clear), [])
+
+    inner = max(_LAND_FROM, board.feed_width / 2 + min(max(board.substrate.height, 5e-4), 1e-3))
+    via, lands = min(max(board.substrate.via_diameter, 5e-4), 7e-4), Copper()
+    width = max(_LAND_TO - inner, 2e-3)
+    for (port, start), side in product(enumerate((x0, x1 - length), 1), (1j, -1j)):
+        middle = start + side * (inner + width / 2)
+        run, name = Run(middle, middle + length, width), f"the connector of port {port}"
+        along = np.linspace(7e-4, length - 7e-4, 1 + int((length - 1.4e-3) / 1.5e-3))
+        holes = [
+            Via(middle + x + side * y * (width / 2 - 5e-4), via, name)
+            for x in along
+            for y in (-1, 1)
+        ]
+        lands += Copper([Patch(run, "land", name, -len(lands.patches) - 1, frozenset())], holes)
+    reach = inner + width + 1e-3
+    outline = x0, min(y0 - clear, -reach), x1, max(y1 + clear, reach)
+    return Pcb(copper + lands, outline, [patch.run.box for patch in lands.patches])
+
+
+def mask_opening(copper: Copper, height: float, within: Box) -> list[np.ndarray]:
+    """Outlines that take in the copper and its fringing field: the models have no mask."""
+    shapely = require("shapely", "board", "a layout")
+    near = copper.shape.buffer(max(2 * height, 5e-4), join_style="mitre")
+    filled = shapely.union_all([shapely.Polygon(island[0]) for island in rings(near)])
+    return [island[0] for island in rings(filled.intersection(shapely.box(*within)))]
+
+
+def _clear(board: Board) -> float:
+    return max(_CLEAR[0], _CLEAR[1] * board.substrate.height)

@@ -1,0 +1,114 @@
+"""A board as a board house takes it: Gerber X2 layers, an Excellon drill file and a note."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from stubcalc import __version__, words
+from stubcalc.board.copper import Box
+from stubcalc.board.layout import Board
+from stubcalc.board.pcb import Pcb, mask_opening
+from stubcalc.errors import require
+
+_MM = 1e3
+
+
+def archive(pcb: Pcb, board: Board, name: str, title: str, laminate: str | None) -> bytes:
+    """The origin is the board's lower left corner. The same board gives the same bytes."""
+    x0, y0, x1, y1 = pcb.outline
+    back = board.substrate.min_edge  # but the ground reaches the ends, under the connectors
+    opening = mask_opening(pcb.copper, board.substrate.height, pcb.outline)
+    layers = {
+        "gtl": ("Copper,L1,Top", [island[0] for island in pcb.copper.outlines]),
+        "gbl": ("Copper,L2,Bot", [_corners((x0, y0 + back, x1, y1 - back))]),
+        "gts": ("Soldermask,Top", opening),
+        "gbs": ("Soldermask,Bot", list(map(_corners, pcb.lands))),
+        "gko": ("Profile,NP", [_corners(pcb.outline)]),
+    }
+    files = {
+        f"{name}.{kind}": _layer(function, [(ring - (x0, y0)) * _MM for ring in rings])
+        for kind, (function, rings) in layers.items()
+    }
+    files[f"{name}.drl"] = "\n".join(_drills(pcb)) + "\n"
+    files["stack-up.txt"] = "\n".join(_note(pcb, board, title, laminate)) + "\n"
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as zipped:
+        for path, text in files.items():
+            entry = zipfile.ZipInfo(path)
+            entry.external_attr = 0o644 << 16
+            zipped.writestr(entry, text, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+def _corners(box: Box) -> np.ndarray:
+    x0, y0, x1, y1 = box
+    return np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+
+
+def _layer(function: str, rings: Iterable[np.ndarray]) -> str:
+    """A mask's layer draws its openings."""
+    writer: Any = require("gerber_writer", "board", "writing Gerber")
+    writer.set_generation_software("stubcalc", "stubcalc", __version__)
+    layer = writer.DataLayer(function, negative=function.startswith("Soldermask"))
+    for ring in rings:
+        path, corners = writer.Path(), list(map(tuple, ring.round(6).tolist()))
+        path.moveto(corners[-1])
+        for corner in corners:
+            path.lineto(corner)
+        if function.startswith("Profile"):
+            layer.add_traces_path(path, 0.1, "Profile")
+        else:
+            layer.add_region(path, "Conductor" if function.startswith("Copper") else "")
+        if not (function.startswith("Profile") or len(layer) > 1):
+            # A file with no aperture is taken for RS-274D by some viewers: one dot, inside.
+            inside = require("shapely", "board", "a layout").Polygon(ring).representative_point()
+            layer.add_pad(writer.Circle(0.01, ""), (round(inside.x, 6), round(inside.y, 6)))
+    return re.sub(r".*CreationDate.*\n", "", layer.dumps_gerber()) + "\n"
+
+
+def _drills(pcb: Pcb) -> Iterator[str]:
+    """In XNC, Ucamco's strict form of Excellon, whose numbers carry their decimal points."""
+    holes: dict[str, list[complex]] = {}
+    for via in pcb.copper.vias:
+        at = (via.at - complex(*pcb.outline[:2])) * _MM
+        holes.setdefault(f"{via.diameter * _MM:.3f}", []).append(at)
+    yield from ("M48", "; #@! TF.FileFunction,Plated,1,2,PTH", "METRIC")
+    yield from (f"T{tool:02}C{size}" for tool, size in enumerate(holes, 1))
+    yield from ("%", "G05")
+    for tool, places in enumerate(holes.values(), 1):
+        yield f"T{tool:02}"
+        yield from (f"X{at.real:.4f}Y{at.imag:.4f}" for at in places)
+    yield "M30"
+
+
+def _note(pcb: Pcb, board: Board, title: str, laminate: str | None) -> Iterator[str]:
+    substrate, (x0, y0, x1, y1) = board.substrate, pcb.outline
+    sizes = sorted({via.diameter for via in pcb.copper.vias})
+    drills = words.listed(list(map(words.millimetres, sizes)))
+    material = f"{laminate.upper()}, " if laminate else ""
+    yield from (title, "", f"Two layers, {(x1 - x0) * _MM:.2f} x {(y1 - y0) * _MM:.2f} mm.", "")
+    yield f"Top (.gtl)     {substrate.thickness * 1e6:g} um finished copper: the circuit"
+    yield (
+        f"Dielectric     {material}{substrate.height * _MM:g} mm between the coppers, "
+        f"er {substrate.er:g}, tan delta {substrate.tan_delta:g}"
+    )
+    yield "Bottom (.gbl)  a ground plane"
+    yield "Holes (.drl)   " + (f"{len(pcb.copper.vias)}, all plated: {drills}" if sizes else "none")
+    yield from (
+        "",
+        "This is an RF circuit. Please do not change the laminate, its thickness or any",
+    )
+    yield "width, or add copper. The openings in the mask (.gts, .gbs) are meant to be wide."
+    yield "The ground, and any feeds and lands, are meant to reach the ends of the outline (.gko)."
+    yield f"The feed lines are {board.feed_width * _MM:.3f} mm wide, for {board.z0:g} ohms."
+    if pcb.copper.mounts:
+        yield from ("", "Parts to fit:")
+    for part, element, (one, other) in pcb.copper.mounts:
+        place = words.where((one.middle + other.middle) / 2 - complex(x0, y0))
+        yield f"  {element}: {part.kind} {words.value(part, board.f0)}, {part.package}, at {place}"

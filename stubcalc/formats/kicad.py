@@ -1,0 +1,87 @@
+"""Copper as a KiCad footprint, in the format of KiCad 6, which later versions read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from stubcalc import words
+from stubcalc.board.copper import Copper
+from stubcalc.board.layout import Board
+from stubcalc.board.pcb import mask_opening
+from stubcalc.errors import one_line
+
+_ROOM = 0.6e-3  # by which a port's pad is longer than the round end of the track that meets it
+_FONT = "(effects (font (size 0.6 0.6) (thickness 0.1)))"
+
+
+def footprint(copper: Copper, board: Board, name: str, title: str) -> bytes:
+    """Pads 1 and 2 are the ports, and every via is pad 3. The origin is port 1.
+
+    The copper joins them all, which KiCad allows if a footprint's tags start with "net tie".
+    """
+    head = [
+        f"(footprint {_quoted(name)} (version 20211014) (generator stubcalc)",
+        '(layer "F.Cu")',
+        f"(descr {_quoted(title)})",
+        '(tags "net tie microstrip")',
+        "(attr exclude_from_pos_files exclude_from_bom)",
+    ]
+    return ("\n  ".join([*head, *_items(copper, board, name)]) + "\n)\n").encode()
+
+
+def _items(copper: Copper, board: Board, name: str) -> Iterator[str]:
+    (x0, y0, x1, y1), width, height = copper.extent, board.feed_width, board.substrate.height
+    start = min((patch.run.box[0] for patch in copper.patches if not patch.path), default=0.0)
+    ports, pad, clear = (start, copper.length - start), width + _ROOM, max(2 * height, 5e-4)
+    left, right = min(x0 - clear, ports[0] - pad), max(x1 + clear, ports[1] + pad)
+    low, high = min(y0, -width / 2) - clear, max(y1, width / 2) + clear
+    around = np.array([(left, low), (right, low), (right, high), (left, high)])
+    for kind, text, y in (("reference", "REF**", high + 6e-4), ("value", name, low - 6e-4)):
+        place = _xy(complex(copper.length / 2, y))
+        yield f'(fp_text {kind} {_quoted(text)} (at {place}) (layer "F.Fab") {_FONT})'
+    yield _polygon(around, "F.CrtYd", "(width 0.05) (fill none)")
+    yield from (_polygon(island[0], "F.Cu") for island in copper.outlines)
+    opening = mask_opening(copper, height, (ports[0], low, ports[1], high))
+    yield from (_polygon(ring, "F.Mask") for ring in opening)
+    for part, element, pads in copper.mounts:
+        text = _quoted(f"{element}: {words.value(part, board.f0)}")
+        yield f'(fp_text user {text} (at {_xy(pads[1].end + 1e-3j)}) (layer "F.Fab") {_FONT})'
+        for a, b, c, d in (each.box for each in pads):
+            yield _polygon(np.array([(a, b), (c, b), (c, d), (a, d)]), "F.Paste")
+
+    # Each port's pad is the last of its feed line. A micrometre of overlap joins it to the copper.
+    for number, at in enumerate((ports[0] - pad / 2 + 1e-6, ports[1] + pad / 2 - 1e-6), 1):
+        size = f"(size {_mm(pad)} {_mm(width)})"
+        yield f'(pad "{number}" smd rect (at {_xy(at)}) {size} (layers "F.Cu"))'
+    for centre, drill, _ in copper.vias:
+        size = f"(size {_mm(2 * drill)} {_mm(2 * drill)}) (drill {_mm(drill)})"
+        solid = '(layers "*.Cu") (zone_connect 2)'  # with no thermal spokes
+        yield f'(pad "3" thru_hole circle (at {_xy(centre)}) {size} {solid})'
+    allowed = " ".join(f"({each} allowed)" for each in ("tracks", "vias", "pads", "footprints"))
+    yield (
+        '(zone (net 0) (net_name "") (layer "F.Cu") (hatch edge 0.5) '
+        f"(keepout (copperpour not_allowed) {allowed}) (polygon {_points(around)}))"
+    )
+
+
+def _polygon(corners: np.ndarray, layer: str, style: str = "(width 0) (fill solid)") -> str:
+    return f'(fp_poly {_points(corners)} (layer "{layer}") {style})'
+
+
+def _points(corners: np.ndarray) -> str:
+    return f"(pts {' '.join(f'(xy {_xy(complex(*corner))})' for corner in corners)})"
+
+
+def _xy(point: complex) -> str:
+    """KiCad's y runs down."""
+    return f"{_mm(point.real)} {_mm(-point.imag)}"
+
+
+def _mm(metres: float) -> str:
+    return words.fixed(metres * 1e3, 5)
+
+
+def _quoted(text: str) -> str:
+    return '"' + one_line(text).replace("\\", "\\\\").replace('"', '\\"') + '"'

@@ -1,0 +1,35 @@
+"""The files that `layout` draws."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from stubcalc import words
+from stubcalc.formats.files import suffix, whole_file
+from stubcalc.study.layout import Artwork
+
+KINDS = (".zip", ".kicad_mod", ".png", ".svg", ".dxf")
+
+
+def save_artwork(path: str, art: Artwork) -> None:
+    from stubcalc.formats import drawing, gerber, kicad
+
+    kind, preset, f0 = suffix(path), art.etched.preset, art.board.f0
+    title, name = words.heading(preset), re.sub(r"[^\w.-]+", "_", Path(path).stem, flags=re.ASCII)
+    if kind == ".png":
+        from stubcalc.report.plots.board import save_board
+
+        save_board(path, art.copper, f0, title)
+        return
+    if art.pcb:
+        laminate = preset.document["substrate"].get("laminate")
+        written = gerber.archive(art.pcb, art.board, name, title, laminate)
+    elif kind == ".kicad_mod":
+        written = kicad.footprint(art.copper, art.board, name, title)
+    else:
+        written = (
+            drawing.svg(art.copper, f0, title) if kind == ".svg" else drawing.dxf(art.copper, f0)
+        )
+    with whole_file(path) as file:
+        file.write(written)
