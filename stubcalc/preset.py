@@ -7,9 +7,11 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from stubcalc import limits
-from stubcalc.core.elements import DrawnLine, Ladder, Line, lines, size
-from stubcalc.core.types import CENTRE, Array, Band
+from stubcalc.core.elements import DrawnLine, Ladder, Line, has_resistors, lines, size
+from stubcalc.core.types import C0, CENTRE, Array, Band
 from stubcalc.errors import InputError, display_name, located, warn
 from stubcalc.spec import Spec
 
@@ -46,8 +48,46 @@ class Axis(NamedTuple):
         return self.f0 == self.scale
 
 
+class MeasuredLoad(NamedTuple):
+    hertz: Array
+    reflection: Array  # in z0
+
+
 class Ports(NamedTuple):
+    """The source's impedance, and the load if that is another."""
+
     z0: float
+    load: complex | MeasuredLoad | None = None
+
+    @property
+    def known(self) -> Band | None:
+        """The hertz outside which the load is not known."""
+        load = self.load
+        return tuple(load.hertz[[0, -1]].tolist()) if isinstance(load, MeasuredLoad) else None
+
+    def ohms(self, hertz: Any) -> Any:
+        """The load. A measured one's reflection is a straight line between two samples."""
+        if not isinstance(self.load, MeasuredLoad):
+            return self.load or self.z0
+        reflection = np.interp(hertz, *self.load)
+        return self.z0 * (1 + reflection) / (1 - reflection)
+
+    @property
+    def resistance(self) -> float | None:
+        """The load, if a plain line could stand for it."""
+        load = self.load or self.z0
+        return None if isinstance(load, MeasuredLoad) or load.imag else load.real
+
+
+class Cable(NamedTuple):
+    velocity_factor: float
+    loss: float = 0.0  # nepers per metre, over the root of the frequency
+
+    def metres(self, degrees: float, hertz: float) -> float:
+        return degrees / 360 * self.velocity_factor * C0 / hertz
+
+    def attenuation(self, hertz: float) -> float:
+        return self.loss * math.sqrt(hertz)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -62,6 +102,7 @@ class Preset:
     axis: Axis
     spec: Spec
     substrate: Substrate | None
+    cable: Cable | None
     model: str
     document: dict[str, Any]  # with every override
     text: str = ""  # as it was read, for its comments
@@ -105,6 +146,14 @@ class Preset:
     def drawn(self) -> bool:
         """Whether any element is given by its width and length."""
         return any(isinstance(line, DrawnLine) for line in self.lines)
+
+    @property
+    def lossless(self) -> bool:
+        """Whether it is reactive, between two ports of z0: the theorem's own case."""
+        section = self.section
+        return self.ports.load is None and not (
+            isinstance(section, Ladder) and has_resistors(section)
+        )
 
     def ladder(self, purpose: str) -> Ladder:
         """The section's elements, for a `purpose` that cannot do without them."""

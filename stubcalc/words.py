@@ -140,8 +140,16 @@ def heading(preset: Preset) -> str:
     return one_line(preset.title)[:200] or display_name(preset.name)
 
 
+def load(preset: Preset) -> str:
+    ohms = preset.ports.load
+    if not isinstance(ohms, complex):
+        return one_line(str(preset.document["load"]))
+    reactance = f" {'+' if ohms.imag > 0 else '−'} j{number(abs(ohms.imag), 6)}" * bool(ohms.imag)
+    return f"{number(ohms.real, 6)}{reactance} Ω"
+
+
 def value(part: Lumped, f0: float) -> str:
-    return quantity(part.value(f0), {"c": "F", "l": "H"}[part.kind[-1]])
+    return quantity(part.value(f0), {"c": "F", "l": "H", "r": "Ω"}[part.letter])
 
 
 def millimetres(metres: float) -> str:

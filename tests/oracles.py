@@ -5,9 +5,10 @@ import numpy as np
 import skrf
 import tomli
 
-from stubcalc.core.elements import LUMPED_KINDS, Ladder, Line, Lumped, Stub
+from stubcalc.core.elements import Ladder, Line, Lumped, Stub
 
 F0 = 1e9
+REACTIVE = ("shunt-c", "shunt-l", "series-c", "series-l")
 
 
 def _product(part, beta, number, sin, cos, pi):
@@ -30,7 +31,7 @@ def _product(part, beta, number, sin, cos, pi):
             return 1, 0, d / b if part.kind == "short" else c / a, 1
         if isinstance(part, Lumped):
             rising = 1j * beta / 90
-            z = number(part.z) * (rising if part.kind.endswith("l") else 1 / rising)
+            z = number(part.z) * {"l": rising, "c": 1 / rising, "r": 1}[part.kind[-1]]
             return (1, 0, 1 / z, 1) if part.kind.startswith("shunt") else (1, z, 0, 1)
         once = whole = (1, 0, 0, 1)
         for inner in part.parts:
@@ -64,6 +65,15 @@ def vswr(part, beta, count=1, z0=50.0):
 
 def loss_db(part, beta, count=1, z0=50.0):
     return -20 * np.log10(abs(scattering(abcd(part, beta, count), z0)[1]))
+
+
+def loaded(part, beta, load, count=1, z0=50.0):
+    """The input impedance, the VSWR there, and the transducer loss in dB."""
+    a, b, c, d = abcd(part, beta, count)
+    volts, amps = a * load + b, c * load + d  # for 1 A in the load
+    reflection = abs((volts - z0 * amps) / (volts + z0 * amps))
+    gain = 4 * z0 * np.real(load) / abs(volts + z0 * amps) ** 2
+    return volts / amps, (1 + reflection) / (1 - reflection), -10 * np.log10(gain)
 
 
 def envelope_vswr(part, beta, z0=50.0):
@@ -132,9 +142,7 @@ def random_ladder(seed, depth=1):
             if kind == 0:
                 parts.append(line())
             elif kind == 3:
-                parts.append(
-                    Lumped(str(random.choice(LUMPED_KINDS)), float(random.uniform(10, 300)))
-                )
+                parts.append(Lumped(str(random.choice(REACTIVE)), float(random.uniform(10, 300))))
             elif kind < 3:
                 parts.append(Stub(end, line()))
             else:
@@ -146,12 +154,12 @@ def random_ladder(seed, depth=1):
     return Ladder(tuple(parts + parts[-2::-1] if seed % 3 == 0 else parts))
 
 
-def section_of(text):
+def section_of(text, mirrored=True):
     """The section in a written preset, read without the project's own reader."""
     table = tomli.loads(text)["section"]
     if table["type"] == "ladder":
         half = [(each["kind"], each["z"], each.get("length", 90)) for each in table["elements"]]
-        assert table["mirror"]
+        assert table["mirror"] if mirrored else "mirror" not in table
     else:
         r1, r2, r3, r4 = (table.get(f"rho{i}") for i in range(1, 5))
         l1, l2 = table.get("len1"), table.get("len2")
@@ -164,4 +172,4 @@ def section_of(text):
             "pi-open": [("open", r2, l2), ("line", r1, l1)],
         }[table["type"]]
     parts = [Line(z, n) if kind == "line" else Stub(kind, Line(z, n)) for kind, z, n in half]
-    return Ladder(tuple(parts + parts[-2::-1]))
+    return Ladder(tuple(parts + parts[-2::-1] * mirrored))

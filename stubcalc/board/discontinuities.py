@@ -16,8 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stubcalc.board.fitted import Fit
-from stubcalc.board.strip import C0, ETA0, MU0, Strip
+from stubcalc.board.strip import ETA0, MU0, Strip
 from stubcalc.board.substrate import Substrate
+from stubcalc.core.types import C0
 
 HIGHEST = 8.4e6  # Hz·m: the greatest f·h that was fitted
 VIA_RANGE = 0.12, 1.6  # of diameter over height

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from stubcalc.board.discontinuities import Junction, junction, open_end, via_impedance
-from stubcalc.board.strip import Strip, strip_at, width_for
+from stubcalc.board.strip import Strip, reach, strip_at, width_for
 from stubcalc.board.substrate import Substrate
 from stubcalc.core.elements import DrawnLine, Element, Line, Lumped, Part, Stub, flatten
 from stubcalc.core.merge import is_shunt, merged
@@ -109,15 +109,27 @@ Piece: TypeAlias = Track | Node | Lumped  # a Lumped piece is in series
 
 @dataclass(frozen=True)
 class Board:
-    """Lays out ladders on one substrate, between feed lines of `z0`."""
+    """Lays out ladders on one substrate, between feed lines of `z0`, or of a resistive `load`."""
 
     substrate: Substrate
     f0: float
     z0: float
+    load: float | None = None
 
     @property
     def feed_width(self) -> float:
         return width_for(self.substrate, self.z0, self.f0)
+
+    @property
+    def feeds(self) -> tuple[float, float]:
+        """The width at each port. A load that no track can equal is fed as if it were z0."""
+        low, high = reach(self.substrate, self.f0)
+        width = (
+            width_for(self.substrate, self.load, self.f0)
+            if self.load and low < self.load < high
+            else 0
+        )
+        return self.feed_width, width if width > self.substrate.min_width else self.feed_width
 
     def strip(self, width: float) -> Strip:
         return strip_at(self.substrate, width, self.f0)
@@ -142,7 +154,7 @@ class Board:
         others: dict[int, Piece] = {}
         for i, group in enumerate(groups):
             if not group or is_shunt(group[0]):
-                others[i] = self._node(group, i, tracks)
+                others[i] = self._node(group, i, tracks, last=fed and i == len(groups) - 1)
             elif isinstance(group[0], Lumped):
                 others[i] = group[0]
         for i, track in tracks.items():
@@ -158,10 +170,14 @@ class Board:
         width = width_for(self.substrate, line.z, self.f0)
         return Track(line, width, math.radians(line.length) / self.strip(width).wavenumber)
 
-    def _node(self, group: list[Element], place: int, tracks: dict[int, Track]) -> Node:
+    def _node(
+        self, group: list[Element], place: int, tracks: dict[int, Track], *, last: bool
+    ) -> Node:
         """Build the node at `place`, and shorten the tracks on either side of it."""
         beside = (place - 1, place + 1)
-        left, right = (tracks[i].arm if i in tracks else Arm(self.feed_width) for i in beside)
+        left, right = (
+            tracks[i].arm if i in tracks else Arm(self.feeds[last and i > place]) for i in beside
+        )
         stubs = [element for element in group if isinstance(element, Stub)]
         branches = [self._branch(stub) for stub in stubs]
         roots = [self.strip(branch.root.width) for branch in branches]

@@ -32,14 +32,14 @@ def usual_feed(board: Board, circuit: Copper) -> float:
 
 def pcb(board: Board, circuit: Copper, feed: float) -> Pcb:
     """With no feed, the bare circuit with a margin all round. A short one has no room for lands."""
-    copper, clear = circuit.fed((board.feed_width,) * 2, feed), _clear(board)
+    copper, clear = circuit.fed(board.feeds, feed), _clear(board)
     x0, y0, x1, y1 = copper.extent
     x0, x1 = (-feed, circuit.length + feed) if feed else (x0 - clear, x1 + clear)
     length = min(_LAND_LENGTH, feed - 1e-3)
     if length < _SHORTEST_LAND:
         return Pcb(copper, (x0, y0 - clear, x1, y1 + clear), [])
 
-    inner = max(_LAND_FROM, board.feed_width / 2 + min(max(board.substrate.height, 5e-4), 1e-3))
+    inner = max(_LAND_FROM, max(board.feeds) / 2 + min(max(board.substrate.height, 5e-4), 1e-3))
     via, lands = min(max(board.substrate.via_diameter, 5e-4), 7e-4), Copper()
     width = max(_LAND_TO - inner, 2e-3)
     for (port, start), side in product(enumerate((x0, x1 - length), 1), (1j, -1j)):

@@ -16,10 +16,9 @@ import numpy as np
 
 from stubcalc.board.substrate import Substrate
 from stubcalc.core.elements import DrawnLine
-from stubcalc.core.types import Array
+from stubcalc.core.types import C0, Array
 from stubcalc.errors import InputError, require
 
-C0 = 299_792_458.0
 ETA0 = 376.730313412
 MU0 = 4e-7 * math.pi
 NARROWEST, WIDEST = 0.01, 100.0  # W/h

@@ -7,7 +7,8 @@ from stubcalc.cli.output import Output, output_options
 from stubcalc.errors import InputError
 from stubcalc.formats.files import suffix
 from stubcalc.report.artwork import KINDS, save_artwork
-from stubcalc.report.layout import layout_page
+from stubcalc.report.layout import cut_page, layout_page
+from stubcalc.study.cut_list import cut_list
 from stubcalc.study.layout import artwork
 
 
@@ -27,7 +28,8 @@ from stubcalc.study.layout import artwork
 def command(source: str, load: Loader, out: Output, **options: object) -> None:
     """Microstrip widths and lengths, and the files to order a board.
 
-    Needs f0 and a [substrate], which --set can supply. Laminates: fr4, ro4350b, ro4003c, rt5880.
+    With a [cable], a cut list instead. A board needs f0 and a [substrate], which --set can
+    supply. Laminates: fr4, ro4350b, ro4003c, rt5880.
 
     \b
     Example:
@@ -40,7 +42,13 @@ def command(source: str, load: Loader, out: Output, **options: object) -> None:
         raise InputError(
             f"{out.path}: name a board {', '.join(KINDS)}, or a table .txt, .csv, .json"
         )
-    art = artwork(load(source), options, whole=kind == ".zip")
+    if (preset := load(source)).model == "cable":
+        if kind in KINDS or options["feed"]:
+            raise InputError("a preset with a [cable] gives a cut list, with no drawing or feed")
+        cuts = cut_list(preset, options)
+        out.rows(cuts.rows, lambda rows: cut_page(cuts._replace(rows=rows)))
+        return
+    art = artwork(preset, options, whole=kind == ".zip")
     if out.path and kind in KINDS:
         save_artwork(out.path, art)
         out = out._replace(path=None)

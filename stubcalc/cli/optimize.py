@@ -12,7 +12,7 @@ from stubcalc.cli.output import deliver, file_option
     "--vary",
     type=Values("a,b"),
     help="Names such as rho1, len2 or elements.2.z; or impedances, widths, lengths. "
-    "[default: impedances; on a board, widths and lengths]",
+    "[default: impedances; of a cable, lengths; on a board, widths and lengths]",
 )
 @click.option("--min-z", type=Value("ohms"), help="[default: 0.4 z0; on a board, 15]")
 @click.option("--max-z", type=Value("ohms"), help="[default: 2.4 z0; on a board, 130]")
@@ -44,4 +44,4 @@ def command(source: str, load: Loader, path: str | None, **options: object) -> N
     from stubcalc.study.optimize import optimized
 
     result = optimized(load(source), **options)
-    deliver(result.design.preset.text, optimize_page(result), path)
+    deliver(result.design.preset, optimize_page(result), path)

@@ -167,6 +167,9 @@ def preset_options(
         click.option("--f0", type=Value("freq"), help="The frequency at which lengths are given."),
         click.option("--z0", type=Value("ohms"), help="The port impedance."),
         click.option(
+            "--load", metavar="Z|FILE", help="As in 75, 60-80j or antenna.s1p. [default: z0]"
+        ),
+        click.option(
             "--line-length",
             type=Value("degrees"),
             help="The plain line that the cascade stands for.",
@@ -181,7 +184,11 @@ def preset_options(
     ]
     if models:
         options += [
-            click.option("--model", type=one_of(*models), help="A board needs a [substrate].")
+            click.option(
+                "--model",
+                type=one_of(*models),
+                help="Each needs its table: [cable], or [substrate].",
+            )
         ]
     if "fullwave" in models:
         options += [

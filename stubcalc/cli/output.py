@@ -16,6 +16,8 @@ from stubcalc.cli.options import Command, one_of, stacked
 from stubcalc.core.types import Array
 from stubcalc.errors import InputError, warn
 from stubcalc.formats.files import suffix, whole_file
+from stubcalc.formats.ports import load_file
+from stubcalc.preset import Preset
 from stubcalc.report import data, terminal
 from stubcalc.report.page import Page
 
@@ -69,9 +71,13 @@ class Output(NamedTuple):
         self.page([block_grid({name: column[:shown] for name, column in first.items()})])
 
 
-def deliver(preset_text: str, summary: Page, path: str | None) -> None:
+def deliver(preset: Preset, summary: Page, path: str | None) -> None:
     """A design: its preset as the data, and its summary on standard error."""
-    Output("toml", path).text([preset_text])
+    from stubcalc.formats.writing import text_for
+
+    out = Output("toml", path)
+    out.spare(load_file(preset.document))
+    out.text([text_for(preset, os.path.dirname(path or ""))])
     terminal.show(summary, sys.stderr)
 
 

@@ -45,7 +45,7 @@ def _add(kind: str, text: str, example: str, *own: Any, cascades: bool = False) 
         from stubcalc.study.synth import synthesised
 
         design = synthesised(kind, **options)
-        deliver(design.preset.text, design_page(design, cascades=cascades), path)
+        deliver(design.preset, design_page(design, cascades=cascades), path)
 
 
 _BAND = band_option("As in 2:8GHz or 36:144deg.")

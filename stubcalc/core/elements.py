@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 STUB_KINDS = ("short", "open")
-LUMPED_KINDS = ("shunt-c", "shunt-l", "series-c", "series-l")
+LUMPED_KINDS = ("shunt-c", "shunt-l", "shunt-r", "series-c", "series-l", "series-r")
 
 
 @dataclass(frozen=True)
@@ -31,20 +31,26 @@ class DrawnLine(Line):
 
 @dataclass(frozen=True)
 class Lumped:
-    """A capacitor or an inductor, given by the size of its reactance at f0."""
+    """A capacitor, an inductor or a resistor, given by the size of its impedance at f0."""
 
     kind: str
     z: float
     label: str = field(default="", compare=False)
     package: str = "0402"
 
+    @property
+    def letter(self) -> str:
+        """c, l or r."""
+        return self.kind[-1]
+
     def impedance(self, frequency: Any) -> Any:
         """In ohms, at a multiple of f0."""
-        return self.z * (1j * frequency if self.kind.endswith("l") else -1j / frequency)
+        return self.z * (1j * frequency) ** {"c": -1, "l": 1, "r": 0}[self.letter]
 
     def value(self, f0: float) -> float:
-        """Farads or henries."""
-        return (1 / self.z if self.kind.endswith("c") else self.z) / (math.tau * f0)
+        """Farads, henries or ohms."""
+        omega = math.tau * f0
+        return {"c": 1 / self.z / omega, "l": self.z / omega, "r": self.z}[self.letter]
 
 
 @dataclass(frozen=True)
@@ -126,3 +132,18 @@ def rebuilt(part: Part, change: Callable[[Leaf], Leaf], *, expand: bool = False)
         return Ladder(tuple(map(copy, each.parts)), each.repeat)
 
     return copy(part if isinstance(part, Ladder) else Ladder((part,)))
+
+
+def has_resistors(part: Part) -> bool:
+    return any(isinstance(leaf, Lumped) and leaf.letter == "r" for leaf, _ in leaves(part))
+
+
+def without_resistors(part: Part) -> Ladder:
+    """Each gives way to a reactance too slight to matter."""
+
+    def change(leaf: Leaf) -> Leaf:
+        if isinstance(leaf, Line) or leaf.letter != "r":
+            return leaf
+        return Lumped("shunt-c", 1e12) if leaf.kind == "shunt-r" else Lumped("series-l", 1e-9)
+
+    return rebuilt(part, change)

@@ -7,19 +7,20 @@ from dataclasses import replace
 from stubcalc.core.elements import Element, Ladder, Line, Lumped, Part, Stub, flatten
 
 
-def merged(part: Part) -> list[Element]:
+def merged(part: Part, *, stubs: bool = True) -> list[Element]:
     """Expand a ladder, join lines of one impedance, and put like branches at a node in parallel.
 
     Where two Π sections meet, their stubs become one stub of half the impedance. The response
-    is unchanged. Subclasses of Line say more than z and length, so they are left as they are.
+    is unchanged. Subclasses of Line say more than z and length, so they are left as they are;
+    as are `stubs` that must keep their impedance.
     """
     chain: list[Element] = []
     for element in flatten(part):
         if isinstance(element, Stub):
-            element = replace(element, body=_simplest(element.body))
+            element = replace(element, body=_simplest(element.body, stubs))
         for place in _neighbours(chain, element):
             both = _combined(chain[place], element)
-            if both:
+            if both and (stubs or not isinstance(both, Stub)):
                 chain[place] = both
                 break
         else:
@@ -34,8 +35,8 @@ def is_shunt(element: Element) -> bool:
     )
 
 
-def _simplest(body: Line | Ladder) -> Line | Ladder:
-    chain = merged(body)
+def _simplest(body: Line | Ladder, stubs: bool) -> Line | Ladder:
+    chain = merged(body, stubs=stubs)
     return chain[0] if len(chain) == 1 and isinstance(chain[0], Line) else Ladder(tuple(chain))
 
 

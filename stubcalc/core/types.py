@@ -14,6 +14,7 @@ Curves: TypeAlias = Mapping[str, Callable[[], Array]]
 Progress: TypeAlias = Callable[[float], None]  # is told the fraction done
 
 CENTRE = 90.0  # β at f0
+C0 = 299_792_458.0
 
 
 class Worst(NamedTuple):

@@ -26,39 +26,39 @@ _PULL = 0.4  # of a shift toward none, against an error in S
 
 
 class Corrected(Microstrip):
-    """It gives the solver's own S11 and S21 for the copper that was solved."""
+    """It gives the solver's own response for the copper that was solved."""
 
     def __init__(self, solved: FullWave, chosen: Sequence[Variable]) -> None:
         super().__init__(solved.fast.preset)
         self.spec, self._groups = solved.spec, [(ER,), *(each.labels for each in chosen)]
         self._shifts = self._extracted(solved)
-        self._beta = np.linspace(0, solved.known[1], 2001)
-        ours = super().whole(self._beta, solved.count, self._shifts)
-        self._left = _waves(solved.whole(self._beta, solved.count)) - _waves(ours)
+        self._beta = np.linspace(0, solved.top, 2001)
+        ours = super().bare(self._beta, solved.count, self._shifts)
+        self._left = _waves(solved.bare(self._beta, solved.count)) - _waves(ours)
 
-    def whole(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
+    def bare(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
         shifted = dict(self._shifts)
         for labels in self._groups:
             shifted |= dict.fromkeys(labels, shifted[labels[0]] * (factors or {}).get(labels[0], 1))
-        ours = super().whole(beta, count, shifted)
-        s11, s21 = (
+        ours = super().bare(beta, count, shifted)
+        s11, s22, s21 = (
             wave + np.interp(beta, self._beta, left)
             for wave, left in zip(_waves(ours), self._left, strict=True)
         )
         log21 = np.log(np.abs(s21)) + 1j * nearest_turn(np.angle(s21), ours.log21.imag)
-        return TwoPort(s11, ours.s22, log21, log21)
+        return TwoPort(s11, s22, log21, log21)
 
     def _extracted(self, solved: FullWave) -> dict[str, Any]:
         from scipy.optimize import least_squares
 
-        top = min(1.05 * solved.fast.highest_reported, solved.known[1])
+        top = min(1.05 * solved.fast.highest_reported, solved.top)
         beta, weights = np.linspace(0.1 * top, top, _POINTS), np.full(_POINTS, _OUTSIDE)
         for low, high in self.spec.bands:
             weights[(beta >= low) & (beta <= high)] = 1.0
-        wanted = _waves(solved.whole(beta, solved.count))[:, None]
+        wanted = _waves(solved.bare(beta, solved.count))[:, None]
 
         def errors(rows: Array) -> Array:
-            ours = Microstrip.whole(
+            ours = Microstrip.bare(
                 self, beta, solved.count, self._by_label(np.exp(rows).T[..., None])
             )
             error = np.hstack(list((_waves(ours) - wanted) * weights))
@@ -79,4 +79,4 @@ class Corrected(Microstrip):
 
 
 def _waves(whole: TwoPort) -> Array:
-    return np.array([whole.s11, np.exp(whole.log21)])
+    return np.array([whole.s11, whole.s22, np.exp(whole.log21)])

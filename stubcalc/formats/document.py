@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, TypeAlias, TypeVar
@@ -13,9 +14,11 @@ from stubcalc.errors import InputError, located, one_line, shown, suggest
 Document: TypeAlias = dict[str, Any]
 T = TypeVar("T")
 
-TOP_KEYS = ("format", "title", "z0", "f0", "count", "section", "sections", "spec", "substrate")
+_VALUES = ("title", "z0", "load", "f0", "count")
+TOP_KEYS = ("format", *_VALUES, "section", "sections", "spec", "substrate", "cable")
+CABLE_KEYS = ("velocity_factor", "loss")
 SPEC_KEYS = ("band", "max_vswr", "min_return_loss", "max_loss", "reject", "line_length")
-FLAG_KEYS = ("count", "f0", "z0", *SPEC_KEYS)  # each has a flag of its name
+FLAG_KEYS = ("count", "f0", "z0", "load", *SPEC_KEYS)  # each has a flag of its name
 SUBSTRATE_KEYS = (
     "laminate",
     "er",
@@ -30,6 +33,11 @@ SUBSTRATE_KEYS = (
     "min_ring",
     "min_edge",
 )
+_TABLES = {
+    key: table
+    for table, keys in (("spec", SPEC_KEYS), ("substrate", SUBSTRATE_KEYS), ("cable", CABLE_KEYS))
+    for key in keys
+}
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,17})?")
 _DEEPEST = 8  # tables within tables; a preset needs five
 
@@ -119,17 +127,25 @@ def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
         ):
             value = float(value) if "." in value else int(value)  # to be written back as a number
         with located(one_line(".".join(path))[:80]):
-            document = _replaced(document, path, value)
+            document = _replaced(document, path, _plain(value))
     return document
 
 
 def stated(options: Mapping[str, object]) -> Document:
     """The options that were given, as a document would hold them."""
+    given = {key: list(v) if isinstance(v, tuple) else v for key, v in options.items()}
     return {
-        key: list(value) if isinstance(value, tuple) else value
-        for key, value in options.items()
-        if value is not None and value != ()
+        key: _plain(value)
+        for key, value in given.items()
+        if value is not None and options[key] != ()
     }
+
+
+def _plain(value: object) -> object:
+    """Python's complex numbers and paths, as TOML can hold them."""
+    if isinstance(value, complex):
+        return f"{value.real:.12g}{value.imag:+.12g}j"
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def key_path(key: str) -> list[str]:
@@ -141,14 +157,13 @@ def key_path(key: str) -> list[str]:
         path[1] = key.casefold().split(".")[1].strip()  # a name keeps its hyphens
     if path[0] in TOP_KEYS:
         return path
-    table = "spec" if path[0] in SPEC_KEYS else "substrate" if path[0] in SUBSTRATE_KEYS else ""
-    return [table or "section", *path]
+    return [_TABLES.get(path[0], "section"), *path]
 
 
 def _home(key: str) -> str:
-    if key in SPEC_KEYS:
-        return "under [spec]"
-    return "at the top, before any [table]" if key in ("title", "z0", "f0", "count") else ""
+    if key in _TABLES:
+        return f"under [{_TABLES[key]}]"
+    return "at the top, before any [table]" if key in _VALUES else ""
 
 
 def _replaced(node: Any, path: list[str], value: object) -> Any:

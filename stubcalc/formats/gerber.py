@@ -106,9 +106,10 @@ def _note(pcb: Pcb, board: Board, title: str, laminate: str | None) -> Iterator[
     )
     yield "width, or add copper. The openings in the mask (.gts, .gbs) are meant to be wide."
     yield "The ground, and any feeds and lands, are meant to reach the ends of the outline (.gko)."
-    yield f"The feed lines are {board.feed_width * _MM:.3f} mm wide, for {board.z0:g} ohms."
+    yield f"A track of {board.z0:g} ohms is {board.feed_width * _MM:.3f} mm wide."
     if pcb.copper.mounts:
         yield from ("", "Parts to fit:")
     for part, element, (one, other) in pcb.copper.mounts:
+        value = words.value(part, board.f0).replace("Ω", "ohm").replace("µ", "u")
         place = words.where((one.middle + other.middle) / 2 - complex(x0, y0))
-        yield f"  {element}: {part.kind} {words.value(part, board.f0)}, {part.package}, at {place}"
+        yield f"  {element}: {part.kind} {value}, {part.package}, at {place}"

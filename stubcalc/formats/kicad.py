@@ -32,7 +32,7 @@ def footprint(copper: Copper, board: Board, name: str, title: str) -> bytes:
 
 
 def _items(copper: Copper, board: Board, name: str) -> Iterator[str]:
-    (x0, y0, x1, y1), width, height = copper.extent, board.feed_width, board.substrate.height
+    (x0, y0, x1, y1), width, height = copper.extent, max(board.feeds), board.substrate.height
     start = min((patch.run.box[0] for patch in copper.patches if not patch.path), default=0.0)
     ports, pad, clear = (start, copper.length - start), width + _ROOM, max(2 * height, 5e-4)
     left, right = min(x0 - clear, ports[0] - pad), max(x1 + clear, ports[1] + pad)
@@ -53,7 +53,7 @@ def _items(copper: Copper, board: Board, name: str) -> Iterator[str]:
 
     # Each port's pad is the last of its feed line. A micrometre of overlap joins it to the copper.
     for number, at in enumerate((ports[0] - pad / 2 + 1e-6, ports[1] + pad / 2 - 1e-6), 1):
-        size = f"(size {_mm(pad)} {_mm(width)})"
+        size = f"(size {_mm(pad)} {_mm(board.feeds[number - 1])})"
         yield f'(pad "{number}" smd rect (at {_xy(at)}) {size} (layers "F.Cu"))'
     for centre, drill, _ in copper.vias:
         size = f"(size {_mm(2 * drill)} {_mm(2 * drill)}) (drill {_mm(drill)})"

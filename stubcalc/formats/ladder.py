@@ -13,8 +13,10 @@ from stubcalc.core import sections
 from stubcalc.core.elements import LUMPED_KINDS, STUB_KINDS, Ladder, Line, Lumped, Part, Stub, size
 from stubcalc.errors import InputError, located, one_line, shown, suggest
 from stubcalc.formats import units
+from stubcalc.formats.cable import LENGTH
 from stubcalc.formats.document import Document, Table, choice, name
 from stubcalc.formats.substrate import substrate_value
+from stubcalc.preset import Cable
 
 TYPES = (*sections.RECIPES, "ladder")
 KINDS = ("line", *STUB_KINDS, *LUMPED_KINDS)
@@ -25,8 +27,15 @@ _WIDEST_RATIO = 1e9  # of an impedance to z0, either way
 class SectionReader:
     """Reads each named section once, and refuses a cycle or an explosion before expanding it."""
 
-    def __init__(self, root: Table, z0: float, f0: float | None, substrate: Substrate | None):
-        self.z0, self.f0, self.substrate = z0, f0, substrate
+    def __init__(
+        self,
+        root: Table,
+        z0: float,
+        f0: float | None,
+        substrate: Substrate | None,
+        cable: Cable | None,
+    ) -> None:
+        self.z0, self.f0, self.substrate, self.cable = z0, f0, substrate, cable
         self.named = root.table("sections")
         self.drawn = False
         self._built: dict[str, tuple[Ladder, int]] = {}  # each with its depth of nesting
@@ -75,7 +84,9 @@ class SectionReader:
             return self._ladder(table, prefix)
         keys = sections.parameters(section_type)
         table.allow(("type", *keys))
-        values = {key: table.get(key, self._impedance if "rho" in key else _angle) for key in keys}
+        values = {
+            key: table.get(key, self._impedance if "rho" in key else self._angle) for key in keys
+        }
         return sections.named_section(section_type, values, prefix)
 
     def _ladder(self, table: Table, prefix: str) -> Ladder:
@@ -125,8 +136,10 @@ class SectionReader:
 
     def _line(self, table: Table, prefix: str) -> Line:
         _only(table, ("z", "length"), "a line or a stub")
-        z, length = table.get("z", self._impedance), table.optional("length", _angle) or 90.0
-        return Line(z, length, prefix + "z", prefix + "length")
+        z = self.z0 if self.cable and "z" not in table else table.get("z", self._impedance)
+        return Line(
+            z, table.optional("length", self._angle) or 90.0, prefix + "z", prefix + "length"
+        )
 
     def _drawn(self, table: Table, prefix: str) -> Line:
         from stubcalc.board.strip import drawn_line
@@ -135,17 +148,34 @@ class SectionReader:
         if self.substrate is None or self.f0 is None:
             needed = 'f0, such as f0 = "3 GHz"' if self.substrate else "a [substrate] table"
             raise InputError(f"{table.where('width')}: a drawn element needs {needed}")
-        run = table.get("length", units.positive, units.DISTANCE)
+        electrical = units.unit_of(table.values.get("length")) in units.WAVELENGTHS
+        run = table.get("length", units.positive, units.ANGLE if electrical else units.DISTANCE)
         self.drawn = True
         width = table.get("width", units.positive, units.DISTANCE)
         with located(table.where("width")):
             line = drawn_line(self.substrate, self.f0, width, run)
+        if electrical:
+            line = replace(line, length=run, run=run * run / line.length)
         return replace(line, label=prefix + "width", length_label=prefix + "length")
+
+    def _angle(self, value: object) -> float:
+        if units.unit_of(value) not in LENGTH.units:
+            length = units.positive(value, units.ANGLE)
+        elif self.cable and self.f0:
+            length = units.positive(value, LENGTH) / self.cable.metres(1.0, self.f0)
+        else:
+            needed = "f0" if self.cable else "a [cable] table, or a width in place of z"
+            raise InputError(f"a length such as {shown(value)} needs {needed}; or write degrees")
+        if length < 1e-6:
+            raise InputError(f"must be at least 1e-6 degrees, got {shown(value)}")
+        return length
 
     def _impedance(self, value: object) -> float:
         return self._comparable(units.positive(value, units.IMPEDANCE), value)
 
     def _reactance(self, value: object, kind: str) -> float:
+        if kind.endswith("r"):
+            return self._impedance(value)
         capacitor = kind.endswith("c")
         amount = units.positive(value, units.CAPACITANCE if capacitor else units.INDUCTANCE)
         if self.f0 is None:
@@ -163,7 +193,7 @@ class SectionReader:
 
 def lumped_entry(part: Lumped, f0: float) -> Document:
     """A part as an entry of `elements`."""
-    scale, unit = {"c": (1e12, "pF"), "l": (1e9, "nH")}[part.kind[-1]]
+    scale, unit = {"c": (1e12, "pF"), "l": (1e9, "nH"), "r": (1, "Ohm")}[part.letter]
     entry = {"kind": part.kind, "value": f"{part.value(f0) * scale:.9g} {unit}"}
     return entry | ({} if part.package == Lumped.package else {"package": part.package})
 
@@ -186,13 +216,6 @@ def _without_stub_keys(table: Table, kind: str | None) -> tuple[Table, Callable[
     )
     rest = {key: value for key, value in table.values.items() if key not in _OF_STUBS}
     return Table(rest, table.path), stub
-
-
-def _angle(value: object) -> float:
-    length = units.positive(value, units.ANGLE)
-    if length < 1e-6:
-        raise InputError(f"must be at least 1e-6 degrees, got {shown(value)}")
-    return length
 
 
 def _entries(value: object) -> list[object]:

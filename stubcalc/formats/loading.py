@@ -12,6 +12,7 @@ from stubcalc import limits
 from stubcalc.core.elements import Ladder
 from stubcalc.errors import InputError, display_name, located, shown, suggest
 from stubcalc.formats import bundled, units
+from stubcalc.formats.cable import read_cable
 from stubcalc.formats.document import (
     FLAG_KEYS,
     TOP_KEYS,
@@ -24,11 +25,12 @@ from stubcalc.formats.document import (
 )
 from stubcalc.formats.files import suffix
 from stubcalc.formats.ladder import SectionReader
-from stubcalc.formats.spec import read_spec, refuse_long
+from stubcalc.formats.ports import moved, read_ports
+from stubcalc.formats.spec import Reach, read_spec, refuse_long
 from stubcalc.formats.substrate import read_substrate
 from stubcalc.formats.text import STDIN, read_text, too_large
 from stubcalc.models.choose import MODELS
-from stubcalc.preset import Axis, Measured, Ports, Preset
+from stubcalc.preset import Axis, Cable, Measured, Preset
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -70,7 +72,8 @@ def load(
             return meshed(_measured(name, text, document, model, symmetric, as_is, thru), mesh)
         if thru is not None:
             raise InputError("--thru removes fixtures from a Touchstone file, and this is a preset")
-        return meshed(_units_checked(from_text(name, text, overrides, model)), mesh)
+        folder = os.path.dirname(_find(name))
+        return meshed(_units_checked(from_text(name, text, overrides, model, folder)), mesh)
 
 
 def loads(
@@ -129,11 +132,14 @@ def _from_document(name: str, document: Document, model: str | None = None) -> P
     z0 = root.optional("z0", units.positive, units.IMPEDANCE) or 50.0
     f0 = root.optional("f0", units.hertz)
     substrate = read_substrate(root.table("substrate")) if "substrate" in root else None
-    reader = SectionReader(root, z0, f0, substrate)
+    cable = read_cable(root.table("cable")) if "cable" in root else None
+    reader = SectionReader(root, z0, f0, substrate, cable)
     with located("model"):
-        model = choice(model or ("microstrip" if reader.drawn else "ideal"), MODELS)
+        model = choice(
+            model or ("microstrip" if reader.drawn else "cable" if cable else "ideal"), MODELS
+        )
     refuse_long(reader.section, 0.0)
-    return _assembled(name, root, reader.section, z0, Axis(f0, f0), substrate, model)
+    return _assembled(name, root, reader.section, z0, Axis(f0, f0), model, substrate, cable)
 
 
 def _units_checked(preset: Preset) -> Preset:
@@ -146,13 +152,19 @@ def _units_checked(preset: Preset) -> Preset:
 
 
 def from_text(
-    name: str, text: str, overrides: Mapping[str, object] | None = None, model: str | None = None
+    name: str,
+    text: str,
+    overrides: Mapping[str, object] | None = None,
+    model: str | None = None,
+    folder: str = "",
 ) -> Preset:
+    """A path in the text is from `folder`. In the preset's document it is from the current one."""
     if len(text) > limits.PRESET_BYTES:
         raise too_large(limits.PRESET_BYTES)
     if not text.strip():
         raise InputError("is empty")
-    return replace(_from_document(name, overridden(parse(text), overrides or {}), model), text=text)
+    document = overridden(moved(parse(text), folder, ""), overrides or {})
+    return replace(_from_document(name, document, model), text=text)
 
 
 def _measured(
@@ -167,7 +179,10 @@ def _measured(
     from stubcalc.formats.touchstone import checked_for_gain, read_touchstone
 
     root = Table(document)
-    if model not in (None, "ideal") or {"section", "sections", "substrate"} & document.keys():
+    if (
+        model not in (None, "ideal")
+        or {"section", "sections", "substrate", "cable"} & document.keys()
+    ):
         raise InputError("a Touchstone file has no elements or substrate to set or to model")
     root.allow(TOP_KEYS)
     cell = read_touchstone(
@@ -186,7 +201,7 @@ def _measured(
     cell = checked_for_gain(name, cell)
     f0 = root.optional("f0", units.hertz)
     axis = Axis(f0, f0 or float(cell.hertz[-1]) or 1.0)
-    return _assembled(name, root, cell, cell.z0, axis, None, "touchstone")
+    return _assembled(name, root, cell, cell.z0, axis, "touchstone")
 
 
 def _assembled(
@@ -195,13 +210,19 @@ def _assembled(
     section: Ladder | Measured,
     z0: float,
     axis: Axis,
-    substrate: Substrate | None,
     model: str,
+    substrate: Substrate | None = None,
+    cable: Cable | None = None,
 ) -> Preset:
     title = root.optional("title", _title) or ""
     count = root.get("count", units.count) if "count" in root else 1
-    spec = read_spec(root.table("spec"), section, axis)
-    return Preset(name, title, section, count, Ports(z0), axis, spec, substrate, model, root.values)
+    ports = read_ports(root, z0)
+    if ports.known and not axis.scale:
+        raise InputError('load: a measured one needs f0: set f0 = "5 GHz", or pass --f0 5GHz')
+    spec = read_spec(root.table("spec"), Reach(section, ports, axis))
+    return Preset(
+        name, title, section, count, ports, axis, spec, substrate, cable, model, root.values
+    )
 
 
 def _title(value: object) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import pairwise, product
+from typing import NamedTuple
 
 from stubcalc import limits, words
 from stubcalc.core.elements import Ladder, total_length
@@ -13,11 +14,19 @@ from stubcalc.core.types import CENTRE, Band
 from stubcalc.errors import InputError, shown
 from stubcalc.formats import units
 from stubcalc.formats.document import SPEC_KEYS, Table
-from stubcalc.preset import Axis, Measured
+from stubcalc.preset import Axis, Measured, Ports
 from stubcalc.spec import REJECT, Part, Spec
 
 
-def read_spec(table: Table, section: Ladder | Measured, axis: Axis) -> Spec:
+class Reach(NamedTuple):
+    """All that decides which frequencies can be asked about."""
+
+    section: Ladder | Measured
+    ports: Ports
+    axis: Axis
+
+
+def read_spec(table: Table, within: Reach) -> Spec:
     """Of a VSWR and a return loss, the stricter holds."""
     table.allow(SPEC_KEYS)
     vswr = table.optional("max_vswr", units.vswr)
@@ -27,28 +36,27 @@ def read_spec(table: Table, section: Ladder | Measured, axis: Axis) -> Spec:
     else:
         return_loss = None
     spec = Spec(
-        table.optional("band", checked_bands, section, axis) or (),
+        table.optional("band", checked_bands, within) or (),
         vswr,
         return_loss,
         table.optional("max_loss", units.positive, units.DECIBELS),
-        table.optional("reject", _rejections, section, axis) or (),
+        table.optional("reject", _rejections, within) or (),
         table.optional("line_length", units.positive, units.ANGLE),
     )
-    _refuse_contradictions(spec, axis)
+    _refuse_contradictions(spec, within.axis)
     return spec
 
 
-def checked_bands(value: object, section: Ladder | Measured, axis: Axis) -> tuple[Band, ...]:
-    bands = sorted(_range(each, section, axis) for each in units.bands(value))
+def checked_bands(value: object, within: Reach) -> tuple[Band, ...]:
+    bands = sorted(_range(each, within) for each in units.bands(value))
     for one, other in pairwise(bands):
         if other[0] <= one[1]:
-            raise InputError(
-                f"{words.band(one, axis)} and {words.band(other, axis)} overlap: join them"
-            )
+            both = words.listed([words.band(each, within.axis) for each in (one, other)])
+            raise InputError(f"{both} overlap: join them")
     return tuple(bands)
 
 
-def _rejections(value: object, section: Ladder | Measured, axis: Axis) -> tuple[Part, ...]:
+def _rejections(value: object, within: Reach) -> tuple[Part, ...]:
     parts = []
     for entry in units.entries(value):
         loss, at, where = entry.partition("@") if isinstance(entry, str) else ("", "", "")
@@ -58,38 +66,39 @@ def _rejections(value: object, section: Ladder | Measured, axis: Axis) -> tuple[
             )
         least = units.positive(loss, units.DECIBELS)
         if units.is_range(where):
-            parts.append(Part(REJECT, least, _range(where, section, axis)))
+            parts.append(Part(REJECT, least, _range(where, within)))
         else:
-            parts.append(Part(REJECT, least, (checked_point(where, "", section, axis),) * 2))
+            parts.append(Part(REJECT, least, (checked_point(where, "", within),) * 2))
     return tuple(parts)
 
 
-def checked_point(value: object, unit: str, section: Ladder | Measured, axis: Axis) -> float:
+def checked_point(value: object, unit: str, within: Reach) -> float:
     """A frequency as β. `unit` is for one that has none."""
     point = units.frequency(value, unit)
-    return _reachable((point.beta(axis.scale),) * 2, [point], section, axis)[0]
+    return _reachable((point.beta(within.axis.scale),) * 2, [point], within)[0]
 
 
-def _range(value: object, section: Ladder | Measured, axis: Axis) -> Band:
-    return _reachable(units.band(value, axis.scale), units.band_ends(value), section, axis)
+def _range(value: object, within: Reach) -> Band:
+    return _reachable(units.band(value, within.axis.scale), units.band_ends(value), within)
 
 
-def _reachable(
-    band: Band, ends: Sequence[units.Frequency], section: Ladder | Measured, axis: Axis
-) -> Band:
+def _reachable(band: Band, ends: Sequence[units.Frequency], within: Reach) -> Band:
     """A range, checked against how far the section can be followed."""
-    low, high = band
+    (low, high), (section, ports, axis) = band, within
+    known = {"the load's": ports.known}
     if isinstance(section, Ladder):
         refuse_long(section, high)
-        return low, high
-    if not (axis.has_degrees or all(end.in_hertz for end in ends)):
+    elif axis.has_degrees or all(end.in_hertz for end in ends):
+        known["the file's"] = section.hertz[0], section.hertz[-1]
+    else:
         raise InputError("a band in degrees needs f0: pass --f0, or give the band in hertz")
-    first, last = section.hertz[[0, -1]]
-    if axis.hertz(low) < first * (1 - 1e-9) or axis.hertz(high) > last * (1 + 1e-9):
-        raise InputError(
-            f"reaches outside the file's {first / 1e9:.10g} to {last / 1e9:.10g} GHz, "
-            "and nothing is extrapolated"
-        )
+    for whose, hertz in known.items():
+        first, last = hertz or (-math.inf, math.inf)
+        if axis.hertz(low) < first * (1 - 1e-9) or axis.hertz(high) > last * (1 + 1e-9):
+            raise InputError(
+                f"reaches outside {whose} {first / 1e9:.10g} to {last / 1e9:.10g} GHz, "
+                "and nothing is extrapolated"
+            )
     return low, high
 
 

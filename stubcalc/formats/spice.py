@@ -62,4 +62,4 @@ def _line(line: Line, number: int, one: str, other: str, f0: float) -> Iterator[
 
 
 def _lumped(part: Lumped, number: int, one: str, other: str, f0: float) -> str:
-    return f"{part.kind[-1].upper()}{number} {one} {other} {part.value(f0):.12g}"
+    return f"{part.letter.upper()}{number} {one} {other} {part.value(f0):.12g}"

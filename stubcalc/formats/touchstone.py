@@ -1,4 +1,4 @@
-"""Two-port Touchstone files, in and out."""
+"""Touchstone files, in and out."""
 
 from __future__ import annotations
 
@@ -32,11 +32,7 @@ def read_touchstone(
     name: str, text: str, z0: float | None, symmetric: bool, as_is: bool
 ) -> Measured:
     """Read S, Y, Z, G or H data of any version. `z0` defaults to the file's reference."""
-    in_name = re.fullmatch(r"\.[syzgh](\d{1,9})p", suffix(name))
-    file = check(text, int(in_name[1]) if in_name else None)
-    name = display_name(name)
-    if not file.has_options:
-        warn(f"{name}: the option line is missing, so it is read as # GHz S MA R 50")
+    file, name = _checked(name, text, 2), display_name(name)
     hertz, data = _values(file, np.array(file.rows))
 
     if symmetric or (file.options.get("parameter", "s") == "s" and not as_is):
@@ -56,6 +52,24 @@ def read_touchstone(
             f"{gain:.4g}), so --symmetric does not fit it: measure all four S-parameters"
         )
     return Measured(hertz, s, z0, rounding=_rounding(file))
+
+
+def read_one_port(name: str, text: str, z0: float) -> tuple[Array, Array]:
+    """The frequencies, and the reflection in `z0`."""
+    file, name = _checked(name, text, 1), display_name(name)
+    if file.options.get("parameter") in ("g", "h"):
+        raise InputError("a one-port has no G or H parameters")
+    hertz, data = _values(file, np.array(file.rows))
+    hertz, s = _in_order(name, hertz, _scattering(file, data, _reference(name, file), z0))
+    return hertz, s[:, 0, 0]
+
+
+def _checked(name: str, text: str, ports: int) -> Checked:
+    in_name = re.fullmatch(r"\.[syzgh](\d{1,9})p", suffix(name))
+    file = check(text, int(in_name[1]) if in_name else None, ports)
+    if not file.has_options:
+        warn(f"{display_name(name)}: the option line is missing, so it is read as # GHz S MA R 50")
+    return file
 
 
 def checked_for_gain(name: str, cell: Measured) -> Measured:
@@ -142,6 +156,7 @@ def _port_impedances(file: Checked) -> Array | None:
         parts = np.array([comment.split() for comment in file.port_impedances], dtype=float)
         ports = parts.view(complex)
         ports = ports[:, ::3] if ports.shape[1] == 4 else ports  # the diagonal of a full matrix
+        ports = ports[:, [0, 0]] if ports.shape[1] == 1 else ports  # a one-port
     except (ValueError, IndexError):
         return None
     sound = ports.shape == (len(file.rows), 2) and ((ports.real > 0) & (abs(ports) < 1e9)).all()

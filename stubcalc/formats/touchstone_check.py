@@ -40,9 +40,10 @@ class Checked:
         return self.keywords.get("version", "1").startswith("2")
 
 
-def check(text: str, ports_in_name: int | None) -> Checked:
-    _refuse_other_ports(ports_in_name)
-    reader = _Reader()
+def check(text: str, ports_in_name: int | None, ports: int = 2) -> Checked:
+    """A one-port comes back as two of itself, side by side."""
+    reader = _Reader(ports)
+    reader.expect(ports if ports_in_name is None else ports_in_name)
     for number, line in enumerate(text.split("\n"), 1):
         try:
             reader.take(line)
@@ -51,17 +52,19 @@ def check(text: str, ports_in_name: int | None) -> Checked:
     return reader.finish()
 
 
-def _refuse_other_ports(ports: int | None) -> None:
-    if ports not in (None, 2):
-        raise InputError(f"describes a {ports}-port; a section must be a two-port")
-
-
 class _Reader:
-    def __init__(self) -> None:
-        self.file = Checked()
+    def __init__(self, ports: int) -> None:
+        self.file, self.ports = Checked(), ports
+        self.kind = "one-port" if ports == 1 else "two-port"
         self.state = "data"  # or "reference", "information", "noise", "end"
         self.pending: list[float] = []
         self.in_impedances = False
+
+    def expect(self, ports: int) -> None:
+        if ports != self.ports:
+            role = "a load" if self.ports == 1 else "a section"
+            hint = ". Give a one-port as --load" * (ports == 1)
+            raise InputError(f"describes a {ports}-port; {role} must be a {self.kind}{hint}")
 
     def take(self, line: str) -> None:
         body, _, comment = line.lower().partition("!")
@@ -86,7 +89,7 @@ class _Reader:
     def finish(self) -> Checked:
         file = self.file
         if self.pending:
-            raise InputError("ends in the middle of a row: it is cut short, or not a two-port")
+            raise InputError(f"ends in the middle of a row: it is cut short, or not a {self.kind}")
         if not file.rows:
             raise InputError("holds no network data")
         stated = file.keywords.get("number of frequencies", str(len(file.rows)))
@@ -124,11 +127,11 @@ class _Reader:
                 raise InputError(
                     f"{shown(word)} does not fit an option line such as # GHz S MA R 50"
                 )
-        _refuse_other_ports(max(len(self.file.reference), 2))
+        self.expect(max(len(self.file.reference), self.ports))
 
     def _keyword(self, keyword: str, value: str) -> None:
         if self.state == "reference":
-            raise InputError("[Reference] above needs two impedances")
+            raise InputError("[Reference] above needs an impedance for each port")
         if keyword in ("two-port order", "two-port data order"):
             keyword, value = "two-port data order", value.replace("s", "")
         allowed = {
@@ -144,7 +147,7 @@ class _Reader:
         if keyword in states:
             self.state = states[keyword]
         elif keyword == "number of ports":
-            _refuse_other_ports(int(max(_numbers([value])[0], 0)))
+            self.expect(int(max(_numbers([value])[0], 0)))
         elif keyword == "reference":
             self.file.reference = []
             self._reference(value.split())
@@ -155,13 +158,13 @@ class _Reader:
 
     def _reference(self, words: list[str]) -> None:
         self.file.reference += _resistances(words)
-        self.state = "reference" if len(self.file.reference) < 2 else "data"
-        _refuse_other_ports(max(len(self.file.reference), 2))
+        self.state = "reference" if len(self.file.reference) < self.ports else "data"
+        self.expect(max(len(self.file.reference), self.ports))
 
     def _data(self, numbers: list[float]) -> None:
         file, self.in_impedances = self.file, False
         falls = not self.pending and bool(file.rows) and numbers[0] <= file.rows[-1][0]
-        if self.state == "noise" or (falls and len(numbers) == _NOISE_ROW):
+        if self.state == "noise" or (falls and self.ports == 2 and len(numbers) == _NOISE_ROW):
             self.state = "noise"
             if len(numbers) != _NOISE_ROW:
                 raise InputError(f"{len(numbers)} numbers among the noise rows, which have 5")
@@ -169,16 +172,19 @@ class _Reader:
         if not self.pending and numbers[0] < 0:
             raise InputError("the frequency is negative")
         full = file.keywords.get("matrix format", "full") == "full"
-        row, wanted = self.pending + numbers, 9 if full else 7
+        row, wanted = self.pending + numbers, 3 if self.ports == 1 else 9 if full else 7
         # Version 1 wraps a row between pairs, so an odd count starts a new one.
         if self.pending and len(numbers) % 2 and not file.version_2:
             raise InputError(f"the row above has {len(self.pending)} numbers, not {wanted}")
         if len(row) > wanted:
-            raise InputError(f"{len(row)} numbers in a row, where a two-port has {wanted}")
+            raise InputError(f"{len(row)} numbers in a row, where a {self.kind} has {wanted}")
         self.pending = row if len(row) < wanted else []
         if self.pending:
             return
-        if not full:
+        if self.ports == 1:
+            nothing = [-math.inf if file.options.get("form") == "db" else 0.0, 0.0]
+            row = row + 2 * nothing + row[1:]
+        elif not full:
             row = row[:5] + row[3:]
         elif file.keywords.get("two-port data order") == "12_21":
             row = row[:3] + row[5:7] + row[3:5] + row[7:]

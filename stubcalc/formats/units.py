@@ -32,7 +32,10 @@ _HERTZ = (("hz гц", 1.0), ("khz кгц", 1e3), ("mhz мгц", 1e6), ("ghz гг
 
 NUMBER = Quantity("1.5", {"": 1.0}, 200)
 IMPEDANCE = Quantity("50 or '50 Ohm'", _units(("_ ohm ohms ω ом", 1.0), ("kohm kω ком", 1e3)))
-ANGLE = Quantity("90 or '90 deg'", _units(("_ " + _DEGREES, 1.0)), 2000)
+WAVELENGTHS = _units(("lambda λ wl", 360.0))
+ANGLE = Quantity(
+    "90, '90 deg' or '0.25 lambda'", _units(("_ " + _DEGREES, 1.0)) | WAVELENGTHS, 2000
+)
 DECIBELS = Quantity("0.1 or '0.1 dB'", _units(("_ db дб", 1.0)), 200)
 PERCENT = Quantity("3%", {"%": 0.01}, 1)
 HERTZ = Quantity("'2.4 GHz'", _units(("_", 1.0), *_HERTZ), 3e11)
@@ -55,6 +58,7 @@ DISTANCE = Quantity(
         ("um μm мкм", 1e-6),
         ("mil mils", 25.4e-6),
         ("in inch", 25.4e-3),
+        ("ft feet foot", 0.3048),
     ),
     0.5,
 )

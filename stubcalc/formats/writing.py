@@ -7,13 +7,21 @@ from typing import Any
 
 from stubcalc.errors import InputError
 from stubcalc.formats.document import TOP_KEYS, Document, parse
+from stubcalc.formats.ports import moved
 from stubcalc.preset import Preset
 
 
 def dumps(preset: Preset) -> str:
-    """A preset as TOML text, with its overrides and its comments. The model is not part of it."""
+    """A preset as TOML text, with its overrides and its comments. The model is not part of it.
+
+    The path of a measured load is written as seen from the current folder.
+    """
+    return text_for(preset, "")
+
+
+def text_for(preset: Preset, folder: str) -> str:
     preset.ladder("writing a preset")
-    return as_text(preset.document, preset.text)
+    return as_text(moved(preset.document, "", folder), preset.text)
 
 
 def as_text(document: Document, original: str = "") -> str:

@@ -30,20 +30,32 @@ class Computed(Sampled):
     """Bands and bounds are found on a fine grid. A cascade's extremes are refined off it."""
 
     @abstractmethod
-    def whole(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
-        """`count` sections and their load."""
+    def bare(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
+        """`count` sections between ports of z0."""
 
-    @property
-    def known(self) -> Band:
-        """The frequencies that it can answer for."""
-        return 0.0, math.inf
+    @abstractmethod
+    def bare_chain(self, beta: Array) -> Chain:
+        """The same for every count."""
+
+    def whole(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
+        return self.loaded(self.bare(beta, count, factors), beta)
+
+    def chain_at(self, beta: Array) -> Chain:
+        return self.loaded(self.bare_chain(beta), beta)
+
+    @cached_property
+    def span(self) -> Band:  # type: ignore[override]
+        return self.known if self.preset.ports.known else super().span
+
+    def _default_band(self) -> Band | None:
+        return self.span if self.preset.ports.known else super()._default_band()
 
     @cached_property
     def beta(self) -> Array:  # type: ignore[override]
         marks = [CENTRE, *self.span, *self.preset.marks, *(self._fallback or ())]
         across = (np.linspace(*band, 101) for band in self.preset.spec.ranges)
         beta = distinct(self._grid((self.span[0], max(marks))), np.array(marks), *across)
-        return beta[(beta >= self.known[0]) & (beta <= self.known[1])]
+        return distinct(beta.clip(*self.known))
 
     @cached_property
     def chain(self) -> Chain:  # type: ignore[override]
@@ -60,7 +72,13 @@ class Computed(Sampled):
         return below, below + 2e-5
 
     def trials(self, factors: Mapping[str, Array], beta: Array, count: int) -> Trials:
-        return trials_of(self.whole(beta, count, factors))
+        column = next(iter(factors.values()))  # for its rows, which no value may depend on
+        whole = TwoPort(*np.broadcast_arrays(*self.whole(beta, count, factors), column)[:4])
+        return Trials(
+            lambda: np.arctanh(np.minimum(np.abs(whole.s11), 1 - 1e-15)),
+            cascade_curves(whole)["loss_db"],
+            lambda: np.exp(whole.log21),
+        )
 
     def pass_ranges(self, count: int | None, around: Band | None = None) -> list[Band]:
         if count is None:
@@ -105,11 +123,3 @@ class Computed(Sampled):
         length = total_length(self.design.section) * count / CENTRE
         steps = max((band[1] - band[0]) * max(1 / STEP, length / 5), 200 * (band[1] > band[0]))
         return np.linspace(*band, min(math.ceil(steps), _MOST_SAMPLES) + 1).round(12).clip(*band)
-
-
-def trials_of(whole: TwoPort) -> Trials:
-    return Trials(
-        lambda: np.arctanh(np.minimum(np.abs(whole.s11), 1 - 1e-15)),
-        cascade_curves(whole)["loss_db"],
-        lambda: np.exp(whole.log21),
-    )

@@ -21,7 +21,7 @@ from stubcalc.errors import InputError
 from stubcalc.models.computed import Computed
 from stubcalc.models.lossy_curves import cascade_curves
 from stubcalc.models.microstrip import Microstrip
-from stubcalc.models.twoport import TwoPort
+from stubcalc.models.twoport import Chain, TwoPort
 from stubcalc.preset import Preset
 from stubcalc.solver.cache import solution_of
 from stubcalc.solver.scene import FREQUENCIES, Scene, Solution
@@ -47,21 +47,28 @@ class FullWave(Computed):
         self._solved = cache(self._solve)
 
     @cached_property
-    def known(self) -> Band:
-        """To 2·f0 at least, in steps of f0/4, so that most commands share one solution."""
+    def top(self) -> float:
+        """2·f0 at least, in steps of f0/4, so that most commands share one solution."""
         upper = np.nan_to_num(self.fast.cutoffs(self.count)[1])
         wanted = max(180.0, 1.15 * upper, *self.preset.marks, *(self.spec.band or ()))
-        return 0.0, math.ceil(4 * wanted / CENTRE - 1e-9) * CENTRE / 4
+        return math.ceil(4 * wanted / CENTRE - 1e-9) * CENTRE / 4
 
-    def whole(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
-        own = FREQUENCIES * self.known[1]
+    def bare(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
+        own = FREQUENCIES * self.top
         s11, s22, s21, phase = (np.interp(beta, own, each) for each in self._solved(count))
         log21 = np.log(np.abs(s21)) + 1j * nearest_turn(np.angle(s21), phase)
         solved = TwoPort(s11, s22, log21, log21)
         if (low := beta < own[0]).any():
-            for field, values in zip(solved, self.fast.whole(beta[low], count), strict=True):
+            for field, values in zip(solved, self.fast.bare(beta[low], count), strict=True):
                 field[low] = values
         return solved
+
+    @property
+    def known(self) -> Band:
+        return self.fast.known[0], min(self.fast.known[1], self.top)
+
+    def bare_chain(self, beta: Array) -> Chain:
+        raise InputError(f"{_NAME} knows one whole board, and no cascade of it")
 
     def curves(self, beta: Array, count: int | None) -> Curves:
         whole = count or self.count
@@ -82,7 +89,7 @@ class FullWave(Computed):
     def _solve(self, count: int) -> tuple[Array, Array, Array, Array]:
         """S11, S22, S21 and its phase, between ports of z0 where the circuit model has them."""
         scene, pieces = self._scene(count), self.fast.layout(count)
-        beta = FREQUENCIES * self.known[1]
+        beta = FREQUENCIES * self.top
         watched = _within(beta, self.spec.ranges)
         solution = solution_of(scene, watched)
         self._check_settled(solution, beta, watched)
@@ -91,16 +98,16 @@ class FullWave(Computed):
         first, last = pieces[0], pieces[-1]
         assert isinstance(first, Node)
         assert isinstance(last, Node)
-        feed = Circuit(self.fast.board, scene.hertz).strip(Arm(scene.feeds[0]))
-        ahead = np.exp(np.outer(feed.gamma, [first.trim_left, last.trim_right]))
+        feeds = [Circuit(self.fast.board, scene.hertz).strip(Arm(each)) for each in scene.feeds]
+        trims = first.trim_left, last.trim_right
+        ahead = np.exp([feed.gamma * trim for feed, trim in zip(feeds, trims, strict=True)]).T
         s = solution.s * ahead[:, :, None] * ahead[:, None, :]
-        mismatch = ((self.preset.z0 - feed.z) / (self.preset.z0 + feed.z))[:, None, None]
-        s = np.linalg.solve(np.eye(2) - mismatch * s, s - mismatch * np.eye(2))
+        s = _renormalised(s, np.transpose([feed.z for feed in feeds]), self.preset.z0)
         s = (s + s.swapaxes(1, 2)) / 2
         s /= np.maximum(np.linalg.norm(s, 2, axis=(1, 2)), 1.0)[:, None, None]
 
         phase, clearest = np.unwrap(np.angle(s[:, 1, 0])), np.abs(s[:, 1, 0]).argmax()
-        expected = self.fast.whole(beta[[clearest]], count).log21.imag
+        expected = self.fast.bare(beta[[clearest]], count).log21.imag
         phase += nearest_turn(phase[clearest], expected) - phase[clearest]
         return s[:, 0, 0], s[:, 1, 1], s[:, 1, 0], phase
 
@@ -116,8 +123,8 @@ class FullWave(Computed):
             if fault.shorted and any(len(island) > 1 for island in copper.outlines):
                 raise InputError(f"{fault.message}, and closes a loop: the solver's mesh has none")
             self.preset.warn(fault.message)
-        top = self.preset.axis.hertz(self.known[1])
-        return Scene(board.substrate, copper, (board.feed_width,) * 2, top, self.preset.mesh)
+        top = self.preset.axis.hertz(self.top)
+        return Scene(board.substrate, copper, board.feeds, top, self.preset.mesh)
 
     def _check_settled(self, solution: Solution, beta: Array, watched: Array) -> None:
         shown = _within(beta, [self.preset.view] if self.preset.view else [])
@@ -137,3 +144,10 @@ def _within(beta: Array, ranges: list[Band]) -> Array:
     for low, high in ranges:
         inside |= (beta > low - step) & (beta < high + step)
     return inside
+
+
+def _renormalised(s: Array, ohms: Array, z0: float) -> Array:
+    """From each port's own real impedance to z0, by way of its voltages and currents."""
+    root = np.sqrt(ohms)[..., None]
+    volts, amps = root * (np.eye(2) + s), (np.eye(2) - s) / root
+    return (volts - z0 * amps) @ np.linalg.inv(volts + z0 * amps)

@@ -37,10 +37,11 @@ class Microstrip(Computed):
         self.preset, self.factors, section = preset, factors or {}, preset.ladder("microstrip")
         if preset.substrate is None:
             raise InputError(f"microstrip needs a [substrate] table, or {_EXAMPLE}")
-        self.board = board = Board(preset.substrate, preset.known_f0("microstrip"), preset.z0)
+        f0, load = preset.known_f0("microstrip"), preset.ports.resistance
+        self.board = board = Board(preset.substrate, f0, preset.z0, load)
         self.layout = cache(lambda count: board.lay_out(Ladder((section,), count)))
 
-    def whole(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
+    def bare(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
         circuit = self._circuit(beta, factors)
         if count <= 3 or (
             not self._period and count * size(self.design.section) < limits.LISTED_ELEMENTS
@@ -48,7 +49,7 @@ class Microstrip(Computed):
             return circuit.path(self.layout(count))
         return self._chain(circuit, short=False).cascade(count)
 
-    def chain_at(self, beta: Array) -> Chain:
+    def bare_chain(self, beta: Array) -> Chain:
         return self._chain(self._circuit(beta))
 
     def variant(self, factors: Mapping[str, Any]) -> Microstrip:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stubcalc.core.elements import without_resistors
 from stubcalc.core.ideal import Ideal
 from stubcalc.core.types import Array, Band, Curves, Worst
 from stubcalc.core.varied import scaled
@@ -131,8 +132,9 @@ class Model(ABC):
 
     @cached_property
     def design(self) -> Ideal:
-        """The section as ideal lines."""
-        return Ideal(self.preset.ladder("the ideal model"), self.preset.z0, self.preset.marks)
+        """The section as ideal lines, without its resistors or its load."""
+        section = without_resistors(self.preset.ladder("the ideal model"))
+        return Ideal(section, self.preset.z0, self.preset.marks)
 
     def _default_band(self) -> Band | None:
         """The design's K_П band. Drawn copper is tuned only as etched, so failing that its own."""
@@ -140,7 +142,7 @@ class Model(ABC):
         return None if band is None or math.isnan(sum(band)) else band
 
     def _designed_band(self) -> Band | None:
-        band = self.design.kp_band()
+        band = self.design.kp_band() if self.preset.lossless else None
         return (band[0], self.span[1]) if band and math.isnan(band[1]) else band
 
     # How far it can be trusted.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from stubcalc.models.lossy_curves import (
 from stubcalc.models.model import Model
 from stubcalc.models.noise import firm_openness
 from stubcalc.models.twoport import Chain, TwoPort
+
+Network = TypeVar("Network", TwoPort, Chain)
 
 _BLOCK = 1 << 18  # counts × samples that are tried at once
 _NEAR_CENTRE = 0.1  # of the pass band's width, each side of f0
@@ -161,6 +163,18 @@ class Sampled(Model):
 
     def whole(self, beta: Array, count: int) -> TwoPort:
         return self.chain_at(beta).cascade(count)
+
+    def loaded(self, network: Network, beta: Array) -> Network:
+        ports = self.preset.ports
+        if ports.load is None:
+            return network
+        return network.then(TwoPort.into(ports.ohms(self.preset.axis.hertz(beta)), ports.z0))
+
+    @property
+    def known(self) -> Band:
+        """The frequencies that it can answer for."""
+        hertz, scale = self.preset.ports.known, self.preset.axis.scale or math.nan
+        return (hertz[0] / scale * CENTRE, hertz[1] / scale * CENTRE) if hertz else (0.0, math.inf)
 
     def neighbours(self, beta: Array) -> tuple[Array, Array]:
         """The frequencies on either side, between which a slope is taken."""

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from stubcalc.core.types import CENTRE, Array, Band
+from stubcalc.errors import InputError
 from stubcalc.models.noise import lookalikes, scatter
 from stubcalc.models.sampled import Sampled, runs
 from stubcalc.models.twoport import Chain, TwoPort
@@ -20,9 +21,9 @@ _QUIET = 1e-9  # less noise than this is only the rounding of a program's output
 class Touchstone(Sampled):
     def __init__(self, preset: Preset) -> None:
         assert isinstance(preset.section, Measured)
-        self.preset, self.cell = preset, preset.section
+        self.preset, self.cell = preset, _where_loaded(preset.section, preset.ports.known)
         self.beta = CENTRE * self.cell.hertz / (preset.axis.scale or math.nan)
-        self.chain = Chain(TwoPort.from_matrices(self.cell.s))
+        self.chain = self.loaded(Chain(TwoPort.from_matrices(self.cell.s)), self.beta)
         self.noise = scatter(self.cell.s).clip(min=self.cell.rounding)
         self.span, self.passive = (float(self.beta[0]), float(self.beta[-1])), self.cell.passive
 
@@ -67,3 +68,12 @@ class Touchstone(Sampled):
         if doubtful := bool(close.any() and (close | (np.array(own) >= 0)).all()):
             self.preset.warn(f"the verdict lies within {level}, and could go either way")
         return doubtful
+
+
+def _where_loaded(cell: Measured, known: Band | None) -> Measured:
+    if known is None:
+        return cell
+    inside = (cell.hertz >= known[0] * (1 - 1e-9)) & (cell.hertz <= known[1] * (1 + 1e-9))
+    if not inside.any():
+        raise InputError("load: its frequencies take in none of the section's")
+    return cell._replace(hertz=cell.hertz[inside], s=cell.s[inside])

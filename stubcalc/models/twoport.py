@@ -30,6 +30,13 @@ class TwoPort(NamedTuple):
         phase12 = nearest_turn(np.angle(s[:, 0, 1]), phase21)
         return cls(s[:, 0, 0], s[:, 1, 1], size21 + 1j * phase21, size12 + 1j * phase12)
 
+    @classmethod
+    def into(cls, ohms: Any, z0: float) -> TwoPort:
+        """A load, as the lossless two-port that makes it out of z0. Its waves are power waves."""
+        total = ohms + z0
+        passed = np.log(2 * np.sqrt(np.real(ohms) * z0) / total + 0j)
+        return cls((ohms - z0) / total, (z0 - np.conj(ohms)) / total, passed, passed)
+
     @property
     def round_trip(self) -> Array:
         """S21·S12."""
@@ -87,17 +94,19 @@ class Chain:
         short: tuple[TwoPort, ...] = (),
         head: TwoPort = THROUGH,
         tail: TwoPort = THROUGH,
+        section: TwoPort | None = None,
     ) -> None:
         self.cell, self.short, self.head, self.tail = cell, short, head, tail
+        self.section = section or (short[0] if short else cell)  # one alone, with no load
 
     def at(self, index: Array) -> Chain:
         short = tuple(each.at(index) for each in self.short)
-        return Chain(self.cell.at(index), short, self.head.at(index), self.tail.at(index))
+        head, tail, section = (each.at(index) for each in (self.head, self.tail, self.section))
+        return Chain(self.cell.at(index), short, head, tail, section)
 
-    @property
-    def section(self) -> TwoPort:
-        """One section alone."""
-        return self.short[0] if self.short else self.cell
+    def then(self, load: TwoPort) -> Chain:
+        short = tuple(each.then(load) for each in self.short)
+        return Chain(self.cell, short, self.head, self.tail.then(load), self.section)
 
     def cascade(self, count: int) -> TwoPort:
         if count <= len(self.short):

@@ -17,6 +17,7 @@ from stubcalc.study.analyze import Analysis, Row
 def analysis_page(analysis: Analysis, row: Row) -> Page:
     preset = analysis.preset
     facts = [words.heading(preset), f"z0 {words.number(preset.z0, 6)} Ω"]
+    facts += [f"load {words.load(preset)}"] if preset.ports.load is not None else []
     facts += [f"f0 {words.quantity(preset.f0, 'Hz', 6)}"] if preset.f0 else []
     page: list[Text | Grid] = [verdict(analysis), Text(), Text(" · ".join(facts)), Text()]
     if (figures := spec_grid(analysis)).rows:

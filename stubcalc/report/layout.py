@@ -4,23 +4,37 @@ from __future__ import annotations
 
 from stubcalc import words
 from stubcalc.report.page import Page, Text
-from stubcalc.report.tables import layout_grid
+from stubcalc.report.tables import cut_grid, layout_grid
 from stubcalc.report.verdict import verdict
+from stubcalc.study.cut_list import CutList
 from stubcalc.study.layout import Artwork
 
 
 def layout_page(art: Artwork) -> Page:
     board, substrate, count = art.board, art.board.substrate, art.etched.preset.count
     x0, y0, x1, y1 = (value * 1e3 for value in art.copper.extent)
+    first, second = board.feeds
+    feeds = f"{first * 1e3:.3f} mm lines ({board.z0:g} Ω)"
+    feeds += f", and at port 2 {second * 1e3:.3f} mm ({board.load:g} Ω)" if second != first else ""
     facts = (
         f"Overall size {x1 - x0:.2f} × {y1 - y0:.2f} mm for {words.sections(count)}. "
         f"εr {substrate.er:g}, {substrate.height * 1e3:g} mm high, "
         f"{substrate.thickness * 1e6:g} µm copper, {substrate.via_diameter * 1e3:g} mm vias, "
-        f"f0 {words.quantity(board.f0, 'Hz', 6)}. Feed it with {board.feed_width * 1e3:.3f} mm "
-        f"lines ({board.z0:g} Ω). Lengths run between junctions' edges, and to a via's centre."
+        f"f0 {words.quantity(board.f0, 'Hz', 6)}. Feed it with {feeds}. "
+        "Lengths run between junctions' edges, and to a via's centre."
     )
     if art.pcb:
         x0, y0, x1, y1 = (value * 1e3 for value in art.pcb.outline)
         lands = "with" if art.pcb.lands else "with no room for"
         facts += f" The board is {x1 - x0:.2f} × {y1 - y0:.2f} mm, {lands} connectors' lands."
     return [verdict(art.etched, of_cascades=False), Text(facts), Text(), layout_grid(art.rows)]
+
+
+def cut_page(cuts: CutList) -> Page:
+    preset = cuts.built.preset
+    assert preset.cable
+    facts = (
+        f"Velocity factor {preset.cable.velocity_factor:g}. Lengths run from the centre of a tee, "
+        "and include connectors. Cut long and trim: real cable is often 1 to 2% off its rating."
+    )
+    return [verdict(cuts.built, of_cascades=False), Text(facts), Text(), cut_grid(cuts.rows)]

@@ -11,6 +11,7 @@ from stubcalc.core.merge import is_shunt
 
 _WIDTH = 78
 _MOST_SYMBOLS = 60  # in one path
+_IN_SERIES = {"series-c": "||", "series-l": "mmm", "series-r": "/\\/\\/", "more": " ... "}
 
 
 class Symbol(NamedTuple):
@@ -76,15 +77,11 @@ def _cell(symbol: Symbol) -> list[str]:
         text.replace("Ω", "ohm").replace("°", " deg").replace("µ", "u") for text in symbol.label
     ]
     width = max(*map(len, label), 7) + 2
-    part = (
-        {"c": "||", "l": "mmm"}.get(symbol.kind[-1], "[=====]")
-        if symbol.kind != "more"
-        else " ... "
-    )
+    part = _IN_SERIES.get(symbol.kind, "[=====]")
     if not symbol.shunt:
         lines = [*(label if label[1] else label[::-1]), part.center(width, "-")]
     else:
-        body = {"shunt-c": "===", "shunt-l": "mmm"}.get(symbol.kind, "[ ]")
+        body = {"shunt-c": "===", "shunt-l": "mmm", "shunt-r": "/\\/"}.get(symbol.kind, "[ ]")
         end = symbol.kind if symbol.kind in ("short", "open") else "ground"
         lines = ["", "", "+".center(width, "-"), "|", body, end, *label]
     return [line.center(width) for line in lines]

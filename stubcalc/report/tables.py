@@ -76,9 +76,20 @@ def layout_grid(rows: list[Row]) -> Grid:
     return Grid(["#", "Kind", "Z\nΩ", "Length\n°", *headings.values()], cells, labels=2)
 
 
+def cut_grid(rows: list[Row]) -> Grid:
+    def lengths(mm: float | None) -> list[str]:
+        if mm is None:
+            return ["", ""]
+        feet, inches = divmod(round(mm / 25.4, 2), 12)
+        return [words.fixed(mm / 1e3, 4), f"{feet:.0f} ft {inches:5.2f} in"]
+
+    cells = [[*_part(row, 5), *lengths(row["length_mm"])] for row in rows]
+    return Grid(["#", "Kind", "Z, Ω", "Length, °", "Cut, m", "Cut"], cells, labels=2)
+
+
 def part_value(row: Row) -> str:
     """A lumped part's value; empty for anything else."""
-    for name, unit in (("capacitance_f", "F"), ("inductance_h", "H")):
+    for name, unit in (("capacitance_f", "F"), ("inductance_h", "H"), ("resistance_ohm", "Ω")):
         if row[name]:
             return words.quantity(row[name], unit)
     return ""

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from stubcalc.board.strip import C0, MU0
+from stubcalc.board.strip import MU0
+from stubcalc.core.types import C0
 from stubcalc.solver.media import Sleeve
 from stubcalc.solver.mesh import Mesh
 

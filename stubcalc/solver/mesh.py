@@ -13,8 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stubcalc.board.strip import C0
-from stubcalc.core.types import Array
+from stubcalc.core.types import C0, Array
 from stubcalc.solver.scene import Scene
 
 PROBES = 7  # of voltage, on each feed

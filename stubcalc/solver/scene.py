@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from stubcalc.board.copper import GRID, Copper
-from stubcalc.board.strip import C0, strip_at
+from stubcalc.board.strip import strip_at
 from stubcalc.board.substrate import Substrate
-from stubcalc.core.types import Array
+from stubcalc.core.types import C0, Array
 
 if TYPE_CHECKING:
     from shapely import Geometry

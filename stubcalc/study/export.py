@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +15,7 @@ from stubcalc.formats.loading import revised
 from stubcalc.formats.options import Options
 from stubcalc.formats.spice import subcircuit
 from stubcalc.formats.touchstone import as_network, touchstone_text
-from stubcalc.preset import Measured, Preset
+from stubcalc.preset import Measured, Ports, Preset
 from stubcalc.study.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def as_touchstone(preset: Preset, view: object, points: int | None, version: str
 def _sampled(preset: Preset, view: object, points: int | None) -> Measured:
     count = preset.definite_count("an export")
     axis_hz = preset.axis.scale or preset.known_f0("an export")
-    sweep = Sweep(preset, view)
+    sweep = Sweep(_unloaded(preset), view)
     if points is None and sweep.model.samples(sweep.band) is None:
         points = DEFAULT_POINTS
     blocks = list(sweep.frequencies(points, limits.POINTS))
@@ -59,8 +60,15 @@ def as_spice(preset: Preset, name: str) -> str:
         raise InputError(
             "a SPICE subcircuit holds ideal lines: pass --model ideal, or export Touchstone"
         )
-    whole = preset.whole_cascade("a SPICE subcircuit")
+    whole = _unloaded(preset).whole_cascade("a SPICE subcircuit")
     return subcircuit(merged(whole), preset.known_f0("an export"), name, _comments(preset))
+
+
+def _unloaded(preset: Preset) -> Preset:
+    if preset.ports.load is None:
+        return preset
+    preset.warn("an export is the two-port alone, between ports of z0: its load is left out")
+    return replace(preset, ports=Ports(preset.z0))
 
 
 def _comments(preset: Preset) -> list[str]:

@@ -21,7 +21,8 @@ from stubcalc.models.microstrip import Microstrip
 from stubcalc.preset import Preset
 from stubcalc.spec import all_met
 from stubcalc.study.analyze import Analysis, Row
-from stubcalc.study.parts import part_row
+from stubcalc.study.cut_list import cut_list
+from stubcalc.study.parts import DIMENSIONS, part_row
 
 
 class Artwork(NamedTuple):
@@ -38,7 +39,7 @@ def layout(preset: Preset, **options: object) -> list[Row]:
     Options are the flags' names with underscores: count=2, feed="5mm", strict=True.
     """
     preset, options = revised(preset, options)
-    return artwork(preset, options).rows
+    return (cut_list if preset.model == "cable" else artwork)(preset, options).rows
 
 
 def artwork(preset: Preset, given: Mapping[str, object], *, whole: bool = False) -> Artwork:
@@ -50,7 +51,7 @@ def artwork(preset: Preset, given: Mapping[str, object], *, whole: bool = False)
         model, circuit = circuit_of(preset)
         board, pieces = model.board, model.layout(preset.count)
         copper, etched = (
-            circuit.fed((board.feed_width,) * 2, feed or 0.0),
+            circuit.fed(board.feeds, feed or 0.0),
             Analysis(model.preset, model),
         )
         made = (
@@ -68,6 +69,8 @@ def artwork(preset: Preset, given: Mapping[str, object], *, whole: bool = False)
                 f"etched, it fails {missed}. Tune it with optimize --model microstrip"
             )
         model.doubt(pieces, circuit)
+    if (feed or (whole and feed is None)) and preset.ports.load and len(set(board.feeds)) == 1:
+        preset.warn("the load must be what is seen at the circuit's end, through port 2's feed")
     if strict and complaints:
         raise UnreachableError("; ".join(complaints))
     if whole and (short := next((fault for fault in broken if fault.shorted), None)):
@@ -96,16 +99,15 @@ def _rows(path: Sequence[Piece], f0: float, prefix: str) -> Iterator[Row]:
         parts = piece.hanging if isinstance(piece, Node) else [piece]
         for each, place in zip(parts, names, strict=True):
             if isinstance(each, Track):
-                yield part_row(place, "line", each.line, f0) | _dimensions(each)
+                yield part_row(place, "line", each.line, f0, _dimensions(each))
             elif isinstance(each, Lumped):
-                yield part_row(place, each.kind, each, f0) | _dimensions(None)
+                yield part_row(place, each.kind, each, f0, _dimensions(None))
             elif len(each.path) == 1:
-                yield part_row(place, each.kind, each.root.line, f0) | _dimensions(each.root)
+                yield part_row(place, each.kind, each.root.line, f0, _dimensions(each.root))
             else:
-                yield part_row(place, each.kind, None, f0) | _dimensions(None)
+                yield part_row(place, each.kind, None, f0, _dimensions(None))
                 yield from _rows(each.path, f0, f"{place}.")
 
 
 def _dimensions(track: Track | None) -> Row:
-    names = ("width", "length", "ideal", "junction", "loading", "open_end", "via")
-    return {f"{name}_mm": track and getattr(track, name) * 1e3 for name in names}
+    return {name: track and getattr(track, name.removesuffix("_mm")) * 1e3 for name in DIMENSIONS}

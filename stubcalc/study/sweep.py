@@ -14,8 +14,9 @@ from stubcalc import limits, words
 from stubcalc.core.types import CENTRE, Array, Band, Curves
 from stubcalc.errors import InputError, located, shown, suggest
 from stubcalc.formats import units
-from stubcalc.formats.spec import checked_bands, checked_point
+from stubcalc.formats.spec import Reach, checked_bands, checked_point
 from stubcalc.models.choose import model_of
+from stubcalc.models.model import Model
 from stubcalc.preset import Preset
 
 Block: TypeAlias = dict[str, Array]
@@ -28,7 +29,7 @@ COLUMNS = (
     *DEFAULT_COLUMNS,
     *("p", "psi", "a12_ohm", "a21_siemens", "bloch_z_ohm", "bloch_phase_deg", "bloch_loss_db"),
     *("s11_re", "s11_im", "s21_re", "s21_im", "phase_deg", "phase_error_deg", "group_delay_s"),
-    *("ideal_loss_db", "ideal_vswr"),
+    *("ideal_loss_db", "ideal_vswr", "zin_re_ohm", "zin_im_ohm"),
 )
 DEFAULT_POINTS = 181
 _BLOCK = 1 << 13  # frequencies at a time: their arrays stay in the processor's cache
@@ -56,10 +57,11 @@ class Sweep:
 
     def __init__(self, preset: Preset, view: object = None, at: object = None) -> None:
         self.preset, self.model = preset, model_of(preset)
+        self._reach = Reach(preset.section, preset.ports, preset.axis)
         self.band: Band = self.model.span
         if view is not None:
             with located("band"):
-                bands = checked_bands(view, preset.section, preset.axis)
+                bands = checked_bands(view, self._reach)
             self.band = bands[0][0], bands[-1][1]
         with located("--at"):
             if at is not None and view is not None:
@@ -76,7 +78,7 @@ class Sweep:
         if not items:
             raise InputError("names no frequency")
         unit = units.unit_of(items[-1])
-        beta = [checked_point(item, unit, self.preset.section, self.preset.axis) for item in items]
+        beta = [checked_point(item, unit, self._reach) for item in items]
         if (own := self.model.samples(self.model.span)) is None:
             return np.array(beta)
         nearest = own[np.abs(own[:, None] - beta).argmin(axis=0)]
@@ -132,7 +134,7 @@ class Sweep:
             if not self.model.of_any_count:
                 raise InputError(f"the {preset.model} model knows one whole board, and no {name}")
             if not self.model.exact and key in ("p", "psi"):
-                raise InputError(f"{name} is defined only for a lossless section")
+                raise InputError(f"{name} is defined only for a lossless section, loaded by z0")
             raise InputError(f"{name} needs a number of sections, not 'any': pass -n")
 
         if name == "beta_deg":
@@ -148,10 +150,19 @@ class Sweep:
         if name == "phase_error_deg":
             return -curve("phase_deg") - self._plain_line(count or 1) * beta / CENTRE
         if name.startswith("ideal_"):
-            return self.model.design.curves(beta, count)[name.removeprefix("ideal_")]()
+            return self._ideal.curves(beta, count)[name.removeprefix("ideal_")]()
+        if name.startswith("zin_"):
+            s11 = curve("s11")
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ohms = preset.z0 * (1 + s11) / (1 - s11)
+            return np.where(s11 == 1, np.inf, ohms.real if "_re_" in name else ohms.imag)
         if name.endswith(("_re", "_im")):
             return curve(name[:3]).real if name.endswith("_re") else curve(name[:3]).imag
         return curve(name)
+
+    @cached_property
+    def _ideal(self) -> Model:
+        return model_of(replace(self.preset, model="ideal"))
 
     def _plain_line(self, count: int) -> float:
         """The degrees at f0 of the line that `count` sections are compared with."""

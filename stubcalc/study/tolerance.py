@@ -125,7 +125,7 @@ class Errors:
         model, rows = self.model, []
         if not model.spec.reject:
             _ = model.band
-        for label, by in self._spreads(model.design.section).items():
+        for label, by in self._spreads(self.preset.ladder("tolerance")).items():
             ends = {"low": model.variant({label: 1 - by}), "high": model.variant({label: 1 + by})}
             row: Row = {"parameter": label}
             for end, moved in ends.items():

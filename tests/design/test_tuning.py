@@ -117,6 +117,6 @@ def test_space_mapping_closes_a_gap_and_the_last_run_is_of_the_copper_written(ru
 
 
 def test_a_solver_that_is_never_satisfied_is_run_four_times(run, solved, monkeypatch):
-    monkeypatch.setattr(Corrected, "whole", Microstrip.whole)
+    monkeypatch.setattr(Corrected, "bare", Microstrip.bare)
     ran = run(f"optimize - --model fullwave {ROGERS}", run(FILTER).out, status=1)
     assert (len(solved), ran.out) == (4, "")

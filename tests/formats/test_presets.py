@@ -68,7 +68,7 @@ def test_format_1_opens_whole():
     preset = stubcalc.loads(FORMAT_1)
     assert (preset.title, preset.z0, preset.f0, preset.count) == ("Everything", 75, 2e9, 3)
     assert (preset.band, preset.max_vswr, preset.line_length) == ((67.5, 112.5), 1.4, 90)
-    assert list(vars(preset.substrate).values()) == approx(
+    assert list(vars(preset.substrate).values())[:8] == approx(
         [3.66, 508e-6, 18e-6, 0.002, 4e-4, 2e-8, 1e-6, 15e-5]
     )
     omega = math.tau * 2e9

@@ -185,7 +185,11 @@ def test_gain_is_a_warning_and_makes_the_envelope_an_estimate(run):
             V2.format("#", "21_12", "") + rows(S).split("\n")[0],
             "[Number of Frequencies] is '3', but it holds 1",
         ),
-        ("x.ts", V2.format("#", "21_12", "[Reference] 50\n"), "[Reference] above needs two"),
+        (
+            "x.ts",
+            V2.format("#", "21_12", "[Reference] 50\n"),
+            "[Reference] above needs an impedance for each",
+        ),
     ],
 )
 def test_bad_files_name_the_cause(refused, write, name, text, message):

@@ -36,7 +36,10 @@ def lines(axes):
     ("kind", "magic"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
 )
 def test_formats_and_a_title_that_is_not_mathematics(run, kind, magic):
-    run(f"plot loaded-line --kind {','.join(KINDS)} -o x.{kind} --set 'title=$\\frac{{$ 5\n<b>'")
+    board = "--set laminate=fr4 --set height=0.8mm"
+    run(
+        f"plot loaded-line {board} --kind {','.join(KINDS)} -o x.{kind} --set 'title=$\\frac{{$ 5\n<b>'"
+    )
     assert Path(f"x.{kind}").read_bytes().startswith(magic)
 
 

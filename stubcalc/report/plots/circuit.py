@@ -27,6 +27,7 @@ _STROKES: dict[str, list[list[complex]]] = {
         [0.8, 1],
         list(0.2 + 0.6 * _TURNS / _TURNS[-1] + 0.12j * np.abs(np.sin(_TURNS))),
     ],
+    "r": [[0, 0.25, *(0.29 + 0.084 * k + 0.09j * (-1) ** k for k in range(6)), 0.75, 1]],
     "more": [[0, 0.25], [0.35, 0.4], [0.48, 0.53], [0.6, 0.65], [0.75, 1]],
     "ground": [[-0.15j, 0.15j], [0.06 - 0.09j, 0.06 + 0.09j], [0.12 - 0.03j, 0.12 + 0.03j]],
 }
@@ -57,13 +58,8 @@ def draw_circuit(axes: Axes, paths: Sequence[Path]) -> None:
             axes.plot(x, y, "o", color="black", markerfacecolor="white", markersize=5, zorder=3)
             axes.text(x, y, f"  {text}  ", ha=align, va="center", fontsize=9)
         for x, symbol in enumerate(symbols):
-            shape = (
-                symbol.kind[-1]
-                if "-" in symbol.kind
-                else "more"
-                if symbol.kind == "more"
-                else "line"
-            )
+            shape = symbol.kind.split("-")[-1]
+            shape = shape if shape in _STROKES else "line"  # a stub
             label = "\n".join(text for text in symbol.label if text)
             if not symbol.shunt:
                 stroke(shape, complex(x, y), 1)

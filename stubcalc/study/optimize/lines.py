@@ -28,7 +28,10 @@ def searched(model: Model, request: Request) -> Optimized:
     preset, spec, (_, vary, ohms, degrees) = model.preset, model.spec, request
     if preset.drawn:
         raise InputError("drawn elements are tuned as copper: pass --model microstrip")
-    chosen = few_enough(variables(model.design.section, ["impedances"] if vary is None else vary))
+    if not model.exact:
+        preset.definite_count("optimising with loss or a load")
+    usual = ["lengths" if preset.model == "cable" else "impedances"]
+    chosen = few_enough(variables(model.design.section, usual if vary is None else vary))
     bounds = [_bounds(each, degrees if each.is_length else ohms, preset.z0) for each in chosen]
     goal = request.goal(model, margin=bool(spec.reject and not spec.bands))
     search = Search(model, preset.count, goal, chosen, bounds)

@@ -14,8 +14,9 @@ from stubcalc.errors import InputError, located, warn
 from stubcalc.formats import units
 from stubcalc.formats.document import SPEC_KEYS, Document, overridden
 from stubcalc.formats.options import Options
-from stubcalc.formats.spec import read_spec
-from stubcalc.preset import Axis
+from stubcalc.formats.ports import read_ports
+from stubcalc.formats.spec import Reach, read_spec
+from stubcalc.preset import Axis, Ports
 from stubcalc.rounding import rounded
 from stubcalc.spec import Spec
 from stubcalc.study.design import Design, checked, read_back
@@ -48,7 +49,15 @@ class Brief(Options):
 
     @cached_property
     def spec(self) -> Spec:
-        return read_spec(Options(self._spec_values), Ladder(()), Axis(self.f0, self.f0))
+        within = Reach(Ladder(()), self.ports, Axis(self.f0, self.f0))
+        return read_spec(Options(self._spec_values), within)
+
+    @cached_property
+    def ports(self) -> Ports:
+        ports = read_ports(self, self.z0)
+        if ports.known and not self.f0:
+            raise InputError("a measured load needs --f0, or a band in hertz")
+        return ports
 
     @property
     def allowed_vswr(self) -> float | None:
@@ -75,10 +84,10 @@ class Brief(Options):
     def document(self, title: str, section: Document, count: int | None = 1) -> Document:
         document: Document = {"title": title, "z0": self.z0, "count": count or "any"}
         if self.f0:
-            scale, unit = (1e9, "GHz") if self.f0 >= 1e9 else (1e6, "MHz")
-            document["f0"] = f"{self.f0 / scale:.12g} {unit}"
+            document["f0"] = in_hertz(self.f0)
         _ = self.spec  # its errors are the user's, and name the flags
-        return overridden(document | {"section": section}, self._spec_values)
+        load = {"load": self.values["load"]} if "load" in self else {}
+        return overridden(document | {"section": section}, load | self._spec_values)
 
     def finished(self, document: Document, *notes: str) -> Design:
         """A checked design. With no bounds, warn of impedances that are hard to build."""
@@ -94,6 +103,12 @@ class Brief(Options):
     @property
     def _spec_values(self) -> Document:
         return {key: self.values[key] for key in SPEC_KEYS if key in self}
+
+
+def in_hertz(*ends: float) -> str:
+    """A frequency or a range, as a preset holds it."""
+    scale, unit = (1e9, "GHz") if ends[-1] >= 1e9 else (1e6, "MHz")
+    return f"{':'.join(f'{end / scale:.12g}' for end in ends)} {unit}"
 
 
 def quarter_wave(beta: float) -> float:

@@ -1,0 +1,71 @@
+"""Uniform lines that the theorem's lossless core cannot take: with loss, resistors or a load."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from stubcalc.core.elements import Ladder, Line, Lumped, Part, Stub
+from stubcalc.core.types import CENTRE, Array
+from stubcalc.errors import InputError
+from stubcalc.models.abcd import Abcd
+from stubcalc.models.computed import LOWEST, Computed
+from stubcalc.models.model import Model
+from stubcalc.models.twoport import Chain, TwoPort
+from stubcalc.preset import Preset
+
+_OPAQUE = 300.0  # nepers of one line: more would overflow, and change nothing
+
+
+class LossyLines(Computed):
+    """A cable's impedance is real and its speed constant, and its loss rises as √f."""
+
+    def __init__(self, preset: Preset) -> None:
+        self.preset, self.section = preset, preset.ladder(f"the {preset.model} model")
+        self.nepers = 0.0  # in each degree of line, at f0
+        if preset.model == "cable":
+            if preset.cable is None:
+                raise InputError("needs a [cable] table, or --set velocity_factor=0.66")
+            f0 = preset.known_f0("a cable")
+            self.nepers = preset.cable.attenuation(f0) * preset.cable.metres(1.0, f0)
+
+    def bare(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
+        return self._two_port(self.section, np.maximum(beta, LOWEST) / CENTRE, factors or {}).times(
+            count
+        )
+
+    def bare_chain(self, beta: Array) -> Chain:
+        return Chain(self.bare(beta, 1))
+
+    @property
+    def simpler(self) -> Model | None:
+        return super().simpler if self.nepers else None
+
+    def _two_port(self, part: Part, frequency: Array, factors: Mapping[str, Any]) -> TwoPort:
+        """`frequency` is in multiples of f0."""
+        z0 = self.preset.z0
+        if isinstance(part, Ladder):
+            each = (self._two_port(inner, frequency, factors) for inner in part.parts)
+            return reduce(TwoPort.then, each).times(part.repeat)
+        if isinstance(part, Line):
+            degrees = part.length * factors.get(part.length_label, 1.0)
+            fading = np.minimum(self.nepers * degrees * np.sqrt(frequency), _OPAQUE)
+            delay = fading + 1j * math.radians(1) * degrees * frequency
+            return Abcd.line(part.z * factors.get(part.label, 1.0), delay).two_port(z0)
+        if isinstance(part, Lumped):
+            ohms = part.impedance(frequency) * factors.get(part.label, 1.0)
+            return (Abcd(c=1 / ohms) if part.kind.startswith("shunt") else Abcd(b=ohms)).two_port(
+                z0
+            )
+        return Abcd(c=self._admittance(part, frequency, factors)).two_port(z0)
+
+    def _admittance(self, stub: Stub, frequency: Array, factors: Mapping[str, Any]) -> Array:
+        body, end = self._two_port(stub.body, frequency, factors), 1 if stub.kind == "open" else -1
+        loop = 1 - end * body.s22
+        volts = (1 + body.s11) * loop + end * body.round_trip
+        amps = (1 - body.s11) * loop - end * body.round_trip
+        return amps / np.where(volts == 0, 1e-30, volts) / self.preset.z0

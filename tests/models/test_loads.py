@@ -1,0 +1,212 @@
+"""Loads, resistors and cable, against plain ABCD products and published figures."""
+
+from dataclasses import replace
+
+import numpy as np
+import oracles
+import pytest
+import skrf
+from pytest import approx
+
+import stubcalc
+from stubcalc.core.elements import Ladder, Lumped
+
+BETA = np.linspace(1, 179, 90)
+BOARD = "--set laminate=ro4350b --set height=0.508mm"
+
+
+def ladder(elements, top='f0 = "1 GHz"', more=""):
+    return f'{top}\n[section]\ntype = "ladder"\nelements = [{elements}]\n{more}'
+
+
+def antenna(hertz):
+    """A series resonance at 1 GHz, with a Q of 4."""
+    return 25 * (1 + 4j * (hertz / 1e9 - 1e9 / hertz))
+
+
+@pytest.fixture
+def s1p(write):
+    hertz = np.linspace(0.6e9, 1.4e9, 801)
+    s11 = (antenna(hertz) - 50) / (antenna(hertz) + 50)
+    rows = (f"{f:.0f} {s.real:.12f} {s.imag:.12f}" for f, s in zip(hertz, s11, strict=True))
+    return write("antenna.s1p", "# Hz S RI R 50\n" + "\n".join(rows))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_ladders_with_resistors_and_a_load(seed):
+    random, count = np.random.default_rng(seed), 1 + seed % 3
+    resistor = Lumped(["shunt-r", "series-r"][seed % 2], random.uniform(1, 300))
+    section = Ladder((oracles.random_ladder(seed), resistor))
+    load = complex(random.uniform(5, 200), random.uniform(-150, 150))
+    preset = replace(stubcalc.load("tee-short", {"load": load, "count": count}), section=section)
+    ours = stubcalc.sweep(
+        preset, band="1:179deg", points=90, columns=["zin_re_ohm", "zin_im_ohm", "loss_db"]
+    )
+    zin, _, loss = oracles.loaded(section, BETA, load, count)
+    assert ours["zin_re_ohm"] + 1j * ours["zin_im_ohm"] == approx(zin, rel=1e-7)
+    assert ours["loss_db"] == approx(loss, abs=1e-6)
+
+
+@pytest.mark.parametrize("model", ["ideal", "microstrip"])
+def test_the_bound_for_any_count_holds_with_a_load_and_is_reached(model):
+    overrides = {"load": "60-30j", "laminate": "ro4350b", "height": "0.508mm", "max_vswr": 2.45}
+    preset = stubcalc.load("tee-short", overrides, model=model)
+    rows, row = stubcalc.cascade(preset, range(1, 41)), stubcalc.analyze(preset)
+    assert max(each["vswr"] for each in rows) == approx(row["envelope_vswr"], rel=2e-3)
+    if model == "ideal":
+        beta = np.linspace(*preset.band, 20_001)
+        each = [oracles.loaded(preset.section, beta, 60 - 30j, n)[1].max() for n in range(1, 9)]
+        assert [row["vswr"] for row in rows[:8]] == approx(each, rel=1e-6)
+        assert row["safe_count"] == next((n for n, v in enumerate(each) if v > 2.45), np.inf)
+
+
+@pytest.mark.parametrize(
+    "text", ["60-80j", "60 - j80", "(60-80i) Ohm", "6e1−80j", "0.06-0.08j kOhm", 60 - 80j]
+)
+def test_ways_to_write_a_load(text):
+    assert stubcalc.load("tee-short", {"load": text}).ports.load == approx(60 - 80j)
+
+
+def test_a_measured_load_is_interpolated_and_lies_beside_its_preset(
+    run, s1p, write, tmp_path, monkeypatch
+):
+    text = ladder('{ kind = "line", z = 35 }', f'f0 = "1 GHz"\nload = "{s1p}"')
+    write("fed.toml", text)
+    (tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    rows = run("sweep ../fed.toml --points 8 --json").json
+    hertz = np.array([row["frequency_hz"] for row in rows])
+    assert hertz == approx(np.linspace(0.6e9, 1.4e9, 8))
+    expected = oracles.loaded(oracles.section_of(text, False), hertz * 9e-8, antenna(hertz))[1]
+    assert [row["vswr"] for row in rows] == approx(expected, rel=1e-4)
+    (tmp_path / "elsewhere/deeper").mkdir()
+    run("optimize ../fed.toml --band 0.95:1.05GHz -o deeper/better.toml")
+    assert run("analyze deeper/better.toml --json").json[0]["cascade_vswr"] < 1.6
+
+
+@pytest.mark.parametrize(
+    ("parameter", "form", "z0"), [("s", "db", 75), ("s", "ma", 50), ("z", "ri", 50)]
+)
+def test_one_port_files_in_other_forms(run, write, parameter, form, z0):
+    value = (60 - 80j - z0) / (60 - 80j + z0) if parameter == "s" else (60 - 80j) / z0
+    size = 20 * np.log10(abs(value)) if form == "db" else abs(value)
+    pair = f"{value.real} {value.imag}" if form == "ri" else f"{size} {np.angle(value, deg=True)}"
+    write("z.s1p", f"# MHz {parameter} {form} R {z0}\n3000 {pair}\n7000 {pair}\n")
+    measured, typed = (
+        run(f"analyze tee-short --band 4:6GHz --load {load} --json", status=1).json[0][
+            "cascade_vswr"
+        ]
+        for load in ("z.s1p", "60-80j")
+    )
+    assert measured == approx(typed)
+
+
+def test_every_command_honours_a_load_or_says_why_not(run, s1p):
+    flags = f"tee-short -n 1 --f0 1GHz --band 0.9:1.1GHz --load {s1p}"
+    beta = np.linspace(81, 99, 201)
+    vswr = oracles.loaded(stubcalc.load("tee-short").section, beta, antenna(beta / 9e-8))[1].max()
+    assert run(f"cascade {flags} --json").json[0]["vswr"] == approx(vswr)
+    assert run(f"tolerance {flags} --z-tol 0 --trials 3 --json").json[0]["vswr_worst"] == approx(
+        vswr
+    )
+    etched = run(f"analyze {flags} {BOARD} --model microstrip --json", status=1).json[0]
+    assert etched["cascade_vswr"] == approx(vswr, rel=0.05)
+    assert "it fails VSWR" in run(f"layout {flags} {BOARD}").err
+    assert "through port 2's feed" in run(f"layout {flags} {BOARD} -o x.zip").err
+    run(f"plot {flags} --kind s-params,vswr,smith,bloch -o x.png")
+    for kind in ("cir", "s2p"):
+        assert "its load is left out" in run(f"export {flags} -o x.{kind}").err
+    cell = run(f"analyze x.s2p --load {s1p} --json").json[0]
+    assert cell["cascade_vswr"] == approx(vswr)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--load 0+50j", "must have a resistance above 0"),
+        ("--load -50", "must have a resistance above 0"),
+        ("--load 50j", "must have a resistance above 0"),
+        ("--load sixty", "such as 75, '60-80j' or 'antenna.s1p'"),
+        ("--load missing.s1p", "missing.s1p: cannot be read"),
+        ("--load antenna.s1p --band 1:2GHz", "outside the load's 0.6 to 1.4 GHz"),
+        ("--load antenna.s1p --f0 1GHz --band 0.9:1.1GHz --reject 3dB@2GHz", "outside the load's"),
+        ("--load active.s1p", "has no positive resistance at 2 GHz"),
+        ("--load two.s2p", "a load must be a one-port"),
+        ("--set velocity_factor=1.2", "cable.velocity_factor: must be from 0.01 to 1"),
+        ("--set velocity_factor=0.66 --set loss=2dB", "2 dB/100m @ 10 MHz"),
+        ("--model cable", "needs a [cable] table"),
+    ],
+)
+def test_bad_input(refused, s1p, write, flags, cause):
+    write("active.s1p", "# GHz S RI R 50\n1 0.5 0\n2 1.5 0\n")
+    write("two.s2p", "# GHz S RI R 50\n1 0 0 1 0 1 0 0 0\n")
+    assert cause in refused(f"analyze tee-short {flags}")
+
+
+def test_pin_diodes(run):
+    """Pozar's example 11.1, and two diodes a quarter wave apart."""
+
+    def loss(elements, more=""):
+        return run("sweep - --at 1.8GHz --json", ladder(elements, 'f0 = "1.8 GHz"', more)).json[0][
+            "loss_db"
+        ]
+
+    def diode(*parts):
+        listed = ", ".join(
+            f'{{ kind = "series-{kind}", value = "{value}" }}' for kind, value in parts
+        )
+        return loss(
+            '{ kind = "short", use = "d" }', f'[sections.d]\ntype = "ladder"\nelements = [{listed}]'
+        )
+
+    assert diode(("l", "0.5 nH"), ("r", "1.5 Ohm")) == approx(13.315, abs=1e-3)
+    assert diode(("l", "0.5 nH"), ("r", "2 Ohm"), ("c", "0.5 pF")) == approx(0.106, abs=1e-3)
+    shunt = '{ kind = "shunt-r", value = "1 Ohm" }'
+    assert loss(f'{shunt}, {{ kind = "line", z = 50 }}, {shunt}') == approx(62.286, abs=1e-3)
+
+
+def test_resistors_are_listed_drawn_exported_and_varied(run):
+    listed = run("cascade pin-switch-off --elements --json").json
+    assert [row["resistance_ohm"] for row in listed if row["kind"] == "shunt-r"] == [1.5, 1.5]
+    assert "1.5 ohm" in run("cascade pin-switch-off --elements").out
+    run("export pin-switch-off -o x.cir")
+    with open("x.cir") as file:
+        assert sum(line.startswith("R") and line.endswith(" 0 1.5\n") for line in file) == 2
+    worst = run("tolerance pin-switch-off --z-tol 10% --rank --json").json[0]
+    assert worst["parameter"] == "elements.2.value"
+    assert worst["margin_low_db"] - worst["margin_high_db"] == approx(
+        40 * np.log10(1.1 / 0.9), abs=0.2
+    )
+    assert "1.5 Ω" in run(f"layout pin-switch-off {BOARD}").out
+
+
+def test_a_lossy_stub_has_the_depth_that_theory_gives(run):
+    rows = run("sweep coax-notch --f0 14.01MHz --at 28.02,28.5MHz --json").json
+    assert [row["loss_db"] for row in rows] == approx([31.54, 19.36], abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cable_agrees_with_scikit_rf(seed):
+    cable = {"velocity_factor": "80%", "loss": "9 dB/100ft @ 250 MHz", "f0": "1GHz", "count": 2}
+    section = oracles.random_ladder(seed)
+    preset = replace(stubcalc.load("tee-short", cable), section=section)
+    per_degree = 9 / 8.685889638 / 30.48 * np.sqrt(BETA / 22.5) * 0.8 * skrf.constants.c / 1e9 / 360
+    expected = oracles.network(Ladder((section,), 2), BETA, nepers_per_degree=per_degree)
+    assert stubcalc.network(preset, band="1:179deg", points=90).s == approx(expected.s, abs=1e-7)
+
+
+@pytest.mark.parametrize("length", ["0.25 lambda", "3.5282 m", "11.5756 ft", "3528.2mm", "90"])
+def test_the_cut_list(run, length):
+    (row,) = run(f"layout coax-notch --f0 14.02MHz --set 'elements.1.length={length}' --json").json
+    assert (row["length_mm"], row["length_deg"], row["z_ohm"]) == approx((3528.2, 90, 50), rel=2e-5)
+
+
+def test_a_cut_list_keeps_stubs_apart_and_is_not_drawn(run, refused):
+    rows = run("layout pi-short -n 2 --f0 100MHz --set velocity_factor=0.66 --json").json
+    assert [row["z_ohm"] for row in rows] == [80, 40, 80, 80, 40, 80]
+    assert "11 ft  6.12 in" in run("layout coax-notch").out
+    assert "gives a cut list" in refused("layout coax-notch -o x.svg")
+    assert "it fails" in run("layout coax-notch --reject 40dB@28MHz --strict", status=1).err
+    assert "needs a [cable] table" in refused(
+        "analyze -", ladder('{ kind = "line", z = 50, length = "1 m" }')
+    )
