@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from stubcalc import rounding
 from stubcalc.errors import InputError
 
 EASY = (0.4, 2.4)  # times z0: 20 to 120 Ω in a 50 Ω system
@@ -28,6 +29,11 @@ class Bounds:
         if self.high == math.inf:
             return f"{self.low:.5g} Ω or more"
         return f"{self.low:.5g} to {self.high:.5g} Ω" if self.low else f"{self.high:.5g} Ω or less"
+
+    @classmethod
+    def round(cls, values: Sequence[float]) -> Bounds:
+        """The narrowest, in four digits, that hold the values."""
+        return cls(rounding.down(min(values) * (1 - 1e-6)), rounding.up(max(values) * (1 + 1e-6)))
 
     def hold(self, values: Iterable[float]) -> bool:
         return all(self.low <= value <= self.high for value in values)

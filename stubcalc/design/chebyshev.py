@@ -1,122 +1,162 @@
-"""Exact equal-ripple filters of shorted quarter-wave stubs.
+"""Exact equal-ripple filters of stubs and lines.
 
-With m quarter waves of connecting line in all, L = 1 + ε²F², where
-F = cos(m·arccos(cos β/cos βc) + arccos(tan βc/tan β)). For a symmetric ladder (b − c)/2·sin β is
-a polynomial in cos β of the same form as εF·sin β, so the two are equal everywhere once they are
-equal at enough points. Newton's method solves that, starting from a band so narrow that the
-lumped prototype is right, and widening it step by step.
+Each has L = 1 + ε²F², where F = cos Φ in its pass band. For a symmetric ladder, (b − c)/2 is a
+function of the same form as εF, so the two are equal everywhere once they are equal at enough
+points. Newton's method solves that, starting from a band so narrow that the lumped prototype is
+right, and widening it step by step.
 """
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from stubcalc import rounding
 from stubcalc.core.elements import Ladder, Line, Part, Stub
+from stubcalc.core.mismatch import DB_PER_NEPER
 from stubcalc.core.sections import mirrored
-from stubcalc.core.types import Array
+from stubcalc.core.types import Array, Band
 from stubcalc.core.varied import respond_varied
-from stubcalc.design.bounds import Bounds
-from stubcalc.design.numerics import with_jacobian
+from stubcalc.design.numerics import newton
 from stubcalc.errors import UnreachableError
 
-FEWEST_STUBS, MOST_STUBS = 2, 15
 
+class _Filter(ABC):
+    """Impedances are normalised, and run from one end to the centre: stub, line, stub and so on."""
 
-def ripple_factor(ripple_db: float) -> float:
-    """ε."""
-    return math.sqrt(math.expm1(ripple_db * math.log(10) / 10))
+    narrow: int  # +1 if the band narrows as its edge rises, and −1 if it widens
 
-
-def half_filter(
-    stubs: int, ripple_db: float, low: float, spacing: int, z0: float, bounds: Bounds
-) -> Array:
-    """Impedances in ohms from one end to the centre: stub, line, stub and so on.
-
-    The band is centred on f0 and starts at β = `low`. With 90° lines the stubs are all equal,
-    unless the freedom that this uses up is needed to keep within the bounds.
-    """
-    z = z0 * _Problem(stubs, ripple_factor(ripple_db), spacing).solve(low)
-    if not bounds.hold(z) and spacing == 90 and stubs > 2:
-        z = _rescaled(z, bounds)
-    if not bounds.hold(z):
-        nearest = Bounds(rounding.down(z.min() * (1 - 1e-6)), rounding.up(z.max() * (1 + 1e-6)))
-        raise UnreachableError(
-            f"this filter does not fit {bounds}: the nearest takes {nearest}. "
-            "A narrower band lowers the stubs' impedance, and a wider one raises it"
-        )
-    return z
-
-
-class _Problem:
-    def __init__(self, stubs: int, epsilon: float, spacing: int) -> None:
-        self.epsilon, self.spacing = epsilon, spacing
-        self.order = (stubs - 1) * spacing // 90 + 1
-        # Which unknown sets each element of the first half.
-        place = np.arange(stubs)
-        self.unknown = place if spacing == 180 else (place % 2) * (place + 1) // 2
+    def __init__(self, kind: str, ripple_db: float, spacing: int, unknown: Array) -> None:
+        """`unknown` says which of them sets each element."""
+        self.epsilon, self.unknown = math.sqrt(math.expm1(2 * ripple_db / DB_PER_NEPER)), unknown
         half: list[Part] = [
-            Line(1.0, spacing, str(k)) if i % 2 else Stub("short", Line(1.0, 90.0, str(k)))
-            for i, k in enumerate(self.unknown)
+            Line(1.0, spacing, str(k)) if i % 2 else Stub(kind, Line(1.0, 90.0, str(k)))
+            for i, k in enumerate(unknown)
         ]
         self.ladder = Ladder(tuple(mirrored(half)))
 
-    def solve(self, low: float) -> Array:
-        """Follow the solution, as ln Z against ln tan βc, from a narrow band to the one wanted."""
-        g = _prototype(self.order, self.epsilon)
-        goal = math.log(math.tan(math.radians(low)))
-        at = max(goal, -math.log(0.01 * min(g.min(), 1.0)))
-        x = self._newton(self._narrow_band(g, math.exp(-at)), at)
-        slope, step = np.zeros(self.unknown.max() + 1), 0.25
-        while x is not None and at > goal:
-            to = max(goal, at - step)
-            found = self._newton(x + slope * (to - at), to)
-            if found is not None:
-                slope, x, at, step = (found - x) / (to - at), found, to, min(1.5 * step, 0.5)
-            elif (step := step / 3) < 1e-4:
-                break
-        if x is None or at > goal:
-            widest = 180 / math.degrees(math.atan(math.exp(at))) - 1
-            reach = f"; the widest band found has a ratio of {widest:.4g}" * (x is not None)
-            raise UnreachableError(f"no such filter with positive impedances was found{reach}")
-        return np.exp(x)[self.unknown]
+    @property
+    @abstractmethod
+    def order(self) -> int: ...
 
-    def _narrow_band(self, g: Array, half_width: float) -> Array:
+    @abstractmethod
+    def _lumped(self, g: Array, width: float) -> Array:
+        """The unknowns for a narrow band, from the prototype's values."""
+
+    @abstractmethod
+    def _points(self, edge: float) -> tuple[Array, Array]:
+        """An angle for each unknown, and what (b − c)/2ε must be there. Angles are in radians."""
+
+    def solve(self, edge: float) -> Array:
+        """For a ripple that ends where the stubs are `edge` degrees long."""
+        return next(self.follow([edge]))
+
+    def follow(self, edges: Iterable[float]) -> Iterator[Array]:
+        """The same for ever wider bands. The solution is followed as ln Z against ±ln tan."""
+        g = _prototype(self.order, self.epsilon)
+        at, x = -math.log(0.01 * min(g.min(), 1.0)), None
+        slope, step = np.zeros(self.unknown.max() + 1), 0.25
+        for edge in edges:
+            goal = self.narrow * math.log(math.tan(math.radians(edge)))
+            if x is None:
+                at = max(goal, at)
+                x = self._newton(np.log(self._lumped(g, math.exp(-at))), at)
+            while x is not None and at > goal and step > 1e-4:
+                to = max(goal, at - step)
+                if (found := self._newton(x + slope * (to - at), to)) is None:
+                    step /= 3
+                else:
+                    slope, x, at, step = (found - x) / (to - at), found, to, min(1.5 * step, 0.5)
+            if x is None or at > goal:
+                widest = 180 / math.degrees(math.atan(math.exp(at))) - 1
+                reach = f"; the widest band found has a ratio of {widest:.4g}"
+                reach *= x is not None and self.narrow > 0
+                raise UnreachableError(f"no such filter with positive impedances was found{reach}")
+            yield np.exp(x)[self.unknown]
+
+    def _newton(self, x: Array, at: float) -> Array | None:
+        angles, wanted = self._points(math.atan(math.exp(self.narrow * at)))
+
+        def error(rows: Array) -> Array:
+            factors = {str(k): np.exp(rows[:, k, None]) for k in range(len(x))}
+            response = respond_varied(self.ladder, np.degrees(angles), 1.0, factors)
+            return 0.5 * response.unscaled(response.b - response.c) / self.epsilon - wanted
+
+        return newton(error, x, 1e-7)
+
+
+class Shorted(_Filter):
+    """A band-pass round 90°. With m quarter waves of connecting line in all,
+    Φ = m·arccos(cos β/cos βc) + arccos(tan βc/tan β). With 90° lines, the stubs are all equal."""
+
+    narrow = 1
+
+    def __init__(self, stubs: int, ripple_db: float, spacing: int) -> None:
+        self.stubs, self.spacing, place = stubs, spacing, np.arange(stubs)
+        unknown = place if spacing == 180 else (place % 2) * (place + 1) // 2
+        super().__init__("short", ripple_db, spacing, unknown)
+
+    @property
+    def order(self) -> int:
+        return (self.stubs - 1) * self.spacing // 90 + 1
+
+    def _lumped(self, g: Array, width: float) -> Array:
         """Stubs are resonators; a 90° line is an inverter, and a 180° line a series resonator."""
         size = self.unknown.max() + 1
         if self.spacing == 90:
-            return np.log([half_width / g[0], *(np.sqrt(g[:-1] * g[1:]) / g[0])[: size - 1]])
-        return np.log(
-            np.where(np.arange(size) % 2, g[:size] / (2 * half_width), half_width / g[:size])
-        )
+            return np.array([width / g[0], *(np.sqrt(g[:-1] * g[1:]) / g[0])[: size - 1]])
+        return np.where(np.arange(size) % 2, g[:size] / (2 * width), width / g[:size])
 
-    def _newton(self, x: Array, log_tan: float) -> Array | None:
-        edge = math.atan(math.exp(log_tan))
-        angle = np.arange(len(x)) * np.pi / self.order
+    def _points(self, edge: float) -> tuple[Array, Array]:
+        angle = np.arange(self.unknown.max() + 1) * np.pi / self.order
         beta = np.arccos(math.cos(edge) * np.cos(angle))
         beta[0] = edge
         second = np.arccos(np.minimum(math.tan(edge) / np.tan(beta), 1.0))
         second[0] = 0.0
-        wanted = np.cos((self.order - 1) * angle + second)
+        return beta, np.cos((self.order - 1) * angle + second)
 
-        def error(rows: Array) -> Array:
-            factors = {str(k): np.exp(rows[:, k, None]) for k in range(len(x))}
-            response = respond_varied(self.ladder, np.degrees(beta), 1.0, factors)
-            return 0.5 * response.unscaled(response.b - response.c) / self.epsilon - wanted
 
-        for _ in range(12):
-            residual, jacobian = with_jacobian(error, x)
-            if not np.isfinite(jacobian).all():
-                break
-            move = np.linalg.lstsq(jacobian, residual, rcond=None)[0]
-            if np.abs(move).max() > 1:
-                break
-            x = x - move
-            if np.abs(residual).max() < 1e-7:
-                return x
-        return None
+class Open(_Filter):
+    """A low-pass, and a band-stop round 90°. With N stubs and N − 1 lines, all θ long,
+    Φ = N·arccos(tan θ/tan θc) + (N − 1)·arccos(sin θ/sin θc)."""
+
+    narrow = -1
+
+    def __init__(self, stubs: int, ripple_db: float) -> None:
+        self.stubs = stubs
+        super().__init__("open", ripple_db, 90, np.arange(stubs))
+
+    @property
+    def order(self) -> int:
+        return 2 * self.stubs - 1
+
+    def least_loss(self, edge: float, angles: Band) -> float:
+        """In dB over a range of θ in degrees; 0 if that reaches into a pass band."""
+        nearest = min(angles[0] % 180, 180 * (1 + angles[0] // 180) - angles[1], 89.999999)
+        if nearest <= edge:
+            return 0.0
+        theta, cutoff = math.radians(nearest), math.radians(edge)
+        growth = self.stubs * math.acosh(math.tan(theta) / math.tan(cutoff))
+        growth += (self.stubs - 1) * math.acosh(math.sin(theta) / math.sin(cutoff))
+        return 10 * math.log10(1 + (self.epsilon * math.cosh(min(growth, 300.0))) ** 2)
+
+    def _lumped(self, g: Array, width: float) -> Array:
+        """Stubs are capacitors, and lines inductors."""
+        return np.where(np.arange(self.stubs) % 2, g[: self.stubs] / width, width / g[: self.stubs])
+
+    def _points(self, edge: float) -> tuple[Array, Array]:
+        """Near the peaks of the ripple, which crowd toward the edge as that nears 90°."""
+
+        def phase(theta: Array) -> Array:
+            ratios = np.minimum([np.tan(theta) / math.tan(edge), np.sin(theta) / math.sin(edge)], 1)
+            return np.array([self.stubs, self.stubs - 1]) @ np.arccos(ratios)
+
+        fractions = np.cos(np.linspace(0, np.pi / 2, 100))
+        grid = np.sort([*np.arctan(math.tan(edge) * fractions), *(edge * fractions)])[::-1]
+        theta = np.interp(np.pi * np.arange(self.stubs), phase(grid), grid)
+        return theta, (-1) ** self.stubs * np.cos(phase(theta))
 
 
 def _prototype(order: int, epsilon: float) -> Array:
@@ -127,46 +167,3 @@ def _prototype(order: int, epsilon: float) -> Array:
     for k in range(1, order):
         g.append(4 * a[k - 1] * a[k] / ((gamma**2 + math.sin(k * math.pi / order) ** 2) * g[-1]))
     return np.array(g)
-
-
-def _rescaled(half: Array, bounds: Bounds) -> Array:
-    """The filter with the same response whose impedances lie best within the bounds.
-
-    With every length 90°, scaling an inner node's row and column of the admittance matrix
-    leaves the two-port as it was.
-    """
-    from scipy.optimize import minimize
-
-    count = len(half)
-    y = 1 / np.concatenate([half, half[-2::-1]])
-
-    def beside(lines: Array) -> Array:
-        return np.concatenate([lines, [0.0]]) + np.concatenate([[0.0], lines])
-
-    diagonal = y[::2] + beside(y[1::2])
-    node = np.minimum(np.arange(count), np.arange(count)[::-1])
-
-    def admittances(x: Array) -> Array:
-        scale = np.exp(np.concatenate([[0.0], x[:-1]]))[node]
-        scaled = np.empty_like(y)
-        scaled[1::2] = y[1::2] * scale[:-1] * scale[1:]
-        scaled[::2] = diagonal * scale**2 - beside(scaled[1::2])
-        return scaled[:count]
-
-    low, high = bounds.low or 1e-3 * half.min(), min(bounds.high, 1e3 * half.max())
-
-    def room(x: Array) -> Array:
-        now, slack = admittances(x), np.exp(x[-1])
-        return np.concatenate([slack - now * low, now * high * slack - 1])
-
-    start = np.append(np.zeros(node.max()), math.log(max(low / half.min(), half.max() / high)))
-    found = minimize(
-        lambda x: x[-1],
-        start,
-        method="SLSQP",
-        bounds=[(-5, 5)] * node.max() + [(-1e-3, 30)],
-        constraints={"type": "ineq", "fun": room},
-        options={"maxiter": 300, "ftol": 1e-12},
-    )
-    better = admittances(found.x)
-    return 1 / better if better.min() > 0 and found.x[-1] < start[-1] else half

@@ -1,4 +1,4 @@
-"""What the searches share: derivatives of functions that take many rows at once, and SLSQP."""
+"""What the searches share: derivatives of functions of many rows at once, Newton and SLSQP."""
 
 from __future__ import annotations
 
@@ -26,6 +26,21 @@ def forward_jacobian(function: Rows, x: Array) -> Array:
     step = 1e-7
     values = function(np.vstack([x, x + step * np.eye(len(x))]))
     return (values[1:] - values[0]).T / step
+
+
+def newton(error: Rows, x: Array, tolerance: float) -> Array | None:
+    """A zero near x, one step past the `tolerance`; or None if that takes a long step."""
+    for _ in range(12):
+        residual, jacobian = with_jacobian(error, x)
+        if not np.isfinite(jacobian).all():
+            break
+        move = np.linalg.lstsq(jacobian, residual, rcond=None)[0]
+        if np.abs(move).max() > 1:
+            break
+        x = x - move
+        if np.abs(residual).max() < tolerance:
+            return x
+    return None
 
 
 def lowest(

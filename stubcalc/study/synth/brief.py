@@ -8,14 +8,14 @@ from functools import cached_property
 
 from stubcalc.core import mismatch
 from stubcalc.core.elements import Ladder
-from stubcalc.core.types import CENTRE
+from stubcalc.core.types import CENTRE, Band
 from stubcalc.design.bounds import Bounds, easy
 from stubcalc.errors import InputError, located, warn
 from stubcalc.formats import units
 from stubcalc.formats.document import SPEC_KEYS, Document, overridden
 from stubcalc.formats.options import Options
 from stubcalc.formats.ports import read_ports
-from stubcalc.formats.spec import Reach, read_spec
+from stubcalc.formats.spec import Reach, checked_bands, read_spec
 from stubcalc.preset import Axis, Ports
 from stubcalc.rounding import rounded
 from stubcalc.spec import Spec
@@ -49,8 +49,7 @@ class Brief(Options):
 
     @cached_property
     def spec(self) -> Spec:
-        within = Reach(Ladder(()), self.ports, Axis(self.f0, self.f0))
-        return read_spec(Options(self._spec_values), within)
+        return read_spec(Options(self._spec_values), self._reach)
 
     @cached_property
     def ports(self) -> Ports:
@@ -58,6 +57,15 @@ class Brief(Options):
         if ports.known and not self.f0:
             raise InputError("a measured load needs --f0, or a band in hertz")
         return ports
+
+    @property
+    def band(self) -> Band:
+        bands = self.get("band", checked_bands, self._reach)
+        return bands[0][0], bands[-1][1]
+
+    @property
+    def _reach(self) -> Reach:
+        return Reach(Ladder(()), self.ports, Axis(self.f0, self.f0))
 
     @property
     def allowed_vswr(self) -> float | None:
@@ -72,11 +80,25 @@ class Brief(Options):
         """What an ordinary board gives. A low z0 means normalised values."""
         return easy(50.0 if self.z0 >= 10 else self.z0)
 
+    @property
+    def buildable(self) -> Bounds:
+        """The bounds, with an ordinary board's in place of any that is not given."""
+        low, high = self.bounds.low, self.bounds.high
+        return self.ordinary.replaced(low, high if high < math.inf else None)
+
+    def promise(self, vswr: float) -> None:
+        """Put the design's own VSWR in the spec, unless a VSWR or a return loss was given."""
+        if "max_vswr" not in self and "min_return_loss" not in self:
+            self.values["max_vswr"] = math.ceil(vswr * 1e5 + 0.1) / 1e5
+
+    def written(self, band: Band, *, in_hz: bool) -> str:
+        if in_hz and self.f0:
+            return in_hertz(*(end / CENTRE * self.f0 for end in band))
+        return f"{band[0]:.12g}:{band[1]:.12g}deg"
+
     def centred(self) -> tuple[float, float]:
         """The band's low edge as β about its middle, and the length that is 90° there."""
-        if self.spec.band is None:
-            raise InputError("--band: is missing")
-        low, high = self.spec.band
+        low, high = self.band
         if not 1 + 1e-5 <= high / (low or 1e-30) <= 1e4:
             raise InputError("--band: needs a ratio of high to low from 1.00001 to 10,000")
         return CENTRE * 2 * low / (low + high), quarter_wave((low + high) / 2)

@@ -2,27 +2,127 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
+from contextlib import suppress
 
+import numpy as np
+
+from stubcalc import words
 from stubcalc.core import mismatch
+from stubcalc.core.types import CENTRE, Array, Band
 from stubcalc.design import chebyshev
+from stubcalc.design.bounds import Bounds
+from stubcalc.design.rescaling import rescaled
 from stubcalc.errors import InputError, UnreachableError
 from stubcalc.formats import units
 from stubcalc.formats.document import Document, choice
-from stubcalc.study.design import Design
-from stubcalc.study.synth.brief import Brief, ladder
+from stubcalc.study.design import Design, checked, read_back
+from stubcalc.study.synth.brief import Brief, in_hertz, ladder, quarter_wave
+
+_MOST_SHORTED, _MOST_OPEN = 15, 10
+_LENGTHS = np.arange(5.0, 86.0)  # degrees at the cut-off, among which a low-pass chooses
+_USUAL_LENGTH = 45.0
 
 
 def band_pass(brief: Brief) -> Design:
     brief.takes("band", "stubs", "ripple", "spacing")
     ripple = _ripple(brief)
-    stubs = brief.get("stubs", units.whole, chebyshev.MOST_STUBS, chebyshev.FEWEST_STUBS)
     spacing = int(brief.optional("spacing", lambda value: choice(str(value), ("90", "180"))) or 90)
     low, quarter = brief.centred()
-    half = chebyshev.half_filter(stubs, ripple, low, spacing, brief.z0, brief.bounds)
-    kinds = [("short", quarter), ("line", quarter * spacing / 90)]
-    section = ladder((kinds[i % 2][0], z, kinds[i % 2][1]) for i, z in enumerate(half))
-    return _finished(brief, f"{stubs}-stub Chebyshev filter", section, ripple)
+
+    def document(stubs: int) -> Document:
+        half = brief.z0 * chebyshev.Shorted(stubs, ripple, spacing).solve(low)
+        if not brief.bounds.hold(half) and spacing == 90 and stubs > 2:
+            half = rescaled(half, brief.bounds)
+        section = _section("short", half, quarter, quarter * spacing / 90)
+        return brief.document(f"{stubs}-stub Chebyshev filter, {ripple:g} dB ripple", section)
+
+    hint = "A narrower band lowers the stubs' impedance, and a wider one raises it"
+    return _fewest(brief, _counts(brief, _MOST_SHORTED), document, ripple, hint)
+
+
+def band_stop(brief: Brief) -> Design:
+    """Its spec holds the ripple from 0 Hz to twice the middle of the stop band."""
+    brief.takes("stop", "stubs", "ripple")
+    ripple, ends = _ripple(brief), brief.get("stop", units.band_ends)
+    in_hz = all(end.in_hertz for end in ends)
+    if in_hz:
+        brief.values.setdefault("f0", in_hertz((ends[0].value + ends[1].value) / 2 or 1.0))
+    low, high = brief.get("stop", units.band, brief.f0)
+    if not 1 + 1e-4 <= high / (low or 1e-30) <= 1e3:
+        raise InputError("--stop: needs a ratio of high to low from 1.0001 to 1,000")
+    passing = (0.0, low), (high, low + high)
+    brief.values["band"] = [brief.written(band, in_hz=in_hz) for band in passing]
+    edge, quarter = CENTRE * 2 * low / (low + high), quarter_wave((low + high) / 2)
+
+    def document(stubs: int) -> Document:
+        section = _section(
+            "open", brief.z0 * chebyshev.Open(stubs, ripple).solve(edge), quarter, quarter
+        )
+        return brief.document(f"{stubs}-stub band-stop filter, {ripple:g} dB ripple", section)
+
+    hint = "A wider stop band lowers the stubs' impedance"
+    return _fewest(brief, _counts(brief, _MOST_OPEN), document, ripple, hint)
+
+
+def low_pass(brief: Brief) -> Design:
+    brief.takes("cutoff", "stubs", "ripple", "length")
+    if "f0" in brief:
+        raise InputError("--f0: that of a low-pass is its --cutoff")
+    ripple, cutoff = _ripple(brief), brief.get("cutoff", units.hertz)
+    brief.values |= {"f0": in_hertz(cutoff), "band": in_hertz(0.0, cutoff)}
+    counts, given = _counts(brief, _MOST_OPEN), brief.optional("length", _length)
+    fewest, length = (counts[0], given) if given else _buildable(brief, counts, ripple)
+
+    def document(stubs: int) -> Document:
+        section = _section(
+            "open", brief.z0 * chebyshev.Open(stubs, ripple).solve(length), length, length
+        )
+        return brief.document(f"{stubs}-stub low-pass filter, {ripple:g} dB ripple", section)
+
+    hint = "A longer --length lowers the lines' impedance, and raises the stubs'"
+    design = _fewest(brief, range(fewest, counts.stop), document, ripple, hint)
+    again = words.quantity(cutoff * (180 - length) / length, "Hz")
+    note = f"All are {length:g}° long at the cut-off, so its next pass band starts at {again}."
+    return design._replace(notes=(*design.notes, note))
+
+
+def _buildable(brief: Brief, counts: range, ripple: float) -> tuple[int, float]:
+    """The fewest stubs that reject enough within the bounds, at the length nearest to 45°.
+
+    If none keeps within them, the fewest that reject enough, at the length that comes nearest.
+    """
+    stated, wanted, found = brief.bounds, brief.buildable, []
+    for stubs in counts:
+        design = chebyshev.Open(stubs, ripple)
+        lengths = [n for n in _LENGTHS.tolist() if _spare(brief, design, n) >= 0]
+        with suppress(UnreachableError):
+            for length, half in zip(lengths, design.follow(lengths), strict=True):
+                z = brief.z0 * half
+                excess = max(wanted.low / z.min(), z.max() / wanted.high, 1.0)
+                rank = not stated.hold(z), excess > 1, stubs, excess, abs(length - _USUAL_LENGTH)
+                found.append((rank, stubs, length))
+        if found and not any(min(found)[0][:2]):
+            break
+    if found:
+        return min(found)[1:]
+    return counts[-1], float(max(_LENGTHS, key=lambda length: _spare(brief, design, length)))
+
+
+def _spare(brief: Brief, design: chebyshev.Open, length: float) -> float:
+    """The decibels by which a low-pass exceeds the rejection that is asked for."""
+
+    def angles(band: Band) -> Band:
+        return band[0] / CENTRE * length, band[1] / CENTRE * length
+
+    spare = (design.least_loss(length, angles(p.band)) - p.limit for p in brief.spec.reject)
+    return min(spare, default=0.0)
+
+
+def _length(value: object) -> float:
+    if not 0.1 <= (length := units.positive(value, units.ANGLE)) <= 89.9:
+        raise InputError(f"must be from 0.1 to 89.9 degrees, got {length:g}")
+    return length
 
 
 def _ripple(brief: Brief) -> float:
@@ -30,16 +130,41 @@ def _ripple(brief: Brief) -> float:
     ripple = brief.get("ripple", units.positive, units.DECIBELS)
     if not 1e-6 <= ripple <= 10:
         raise InputError(f"--ripple: must be from 1e-6 to 10 dB, got {ripple:g}")
-    if "max_vswr" not in brief and "min_return_loss" not in brief:
-        vswr = float(mismatch.vswr(mismatch.from_loss(ripple)))
-        brief.values["max_vswr"] = math.ceil(vswr * 1e5 + 0.1) / 1e5
+    brief.promise(float(mismatch.vswr(mismatch.from_loss(ripple))))
     return ripple
 
 
-def _finished(brief: Brief, name: str, section: Document, ripple: float, *notes: str) -> Design:
-    document = brief.document(f"{name}, {ripple:g} dB ripple", section)
-    design = brief.finished(document)
-    worst = design.analysis.model.worst_in_band(1)
-    if not (worst and worst.loss_db < ripple + 1e-5):
-        raise UnreachableError(f"the ripple came out at {worst and worst.loss_db:.6g} dB")
-    return design._replace(notes=(f"The ripple is {worst.loss_db:.4f} dB.", *notes))
+def _counts(brief: Brief, most: int) -> range:
+    if stubs := brief.optional("stubs", units.whole, most, 2):
+        return range(stubs, stubs + 1)
+    if "reject" not in brief:
+        raise InputError("give --stubs, or --reject for the fewest that meet it")
+    return range(2, most + 1)
+
+
+def _section(kind: str, half: Array, stub: float, line: float) -> Document:
+    return ladder(("line", z, line) if i % 2 else (kind, z, stub) for i, z in enumerate(half))
+
+
+def _fewest(
+    brief: Brief, counts: range, document: Callable[[int], Document], ripple: float, hint: str
+) -> Design:
+    """The first that meets the spec within the bounds. A failure is the most telling one."""
+    failure = unfit = None
+    for stubs in counts:
+        try:
+            preset = checked(read_back(document(stubs))).preset
+        except UnreachableError as error:
+            failure = UnreachableError(
+                f"with {stubs} stubs, " * ("stubs" not in brief) + str(error)
+            )
+            continue
+        if brief.bounds.hold(ohms := [line.z for line in preset.lines]):
+            design = brief.finished(preset.document)
+            worst = design.analysis.model.worst_in_band(1)
+            if not (worst and worst.loss_db < ripple + 1e-5):
+                raise UnreachableError(f"the ripple came out at {worst and worst.loss_db:.6g} dB")
+            return design._replace(notes=(f"The ripple is {worst.loss_db:.4f} dB.",))
+        misfit = f"this filter does not fit {brief.bounds}: the nearest takes {Bounds.round(ohms)}"
+        unfit = unfit or UnreachableError(f"{misfit}. {hint}")
+    raise unfit or failure or AssertionError

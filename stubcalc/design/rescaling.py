@@ -1,0 +1,53 @@
+"""The freedom that a filter of shorted stubs and lines, all 90° long, has in its impedances."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from stubcalc.core.types import Array
+from stubcalc.design.bounds import Bounds
+
+
+def rescaled(half: Array, bounds: Bounds) -> Array:
+    """The filter with the same response whose impedances lie best within the bounds.
+
+    With every length 90°, scaling an inner node's row and column of the admittance matrix
+    leaves the two-port as it was.
+    """
+    from scipy.optimize import minimize
+
+    count = len(half)
+    y = 1 / np.concatenate([half, half[-2::-1]])
+
+    def beside(lines: Array) -> Array:
+        return np.concatenate([lines, [0.0]]) + np.concatenate([[0.0], lines])
+
+    diagonal = y[::2] + beside(y[1::2])
+    node = np.minimum(np.arange(count), np.arange(count)[::-1])
+
+    def admittances(x: Array) -> Array:
+        scale = np.exp(np.concatenate([[0.0], x[:-1]]))[node]
+        scaled = np.empty_like(y)
+        scaled[1::2] = y[1::2] * scale[:-1] * scale[1:]
+        scaled[::2] = diagonal * scale**2 - beside(scaled[1::2])
+        return scaled[:count]
+
+    low, high = bounds.low or 1e-3 * half.min(), min(bounds.high, 1e3 * half.max())
+
+    def room(x: Array) -> Array:
+        now, slack = admittances(x), np.exp(x[-1])
+        return np.concatenate([slack - now * low, now * high * slack - 1])
+
+    start = np.append(np.zeros(node.max()), math.log(max(low / half.min(), half.max() / high)))
+    found = minimize(
+        lambda x: x[-1],
+        start,
+        method="SLSQP",
+        bounds=[(-5, 5)] * node.max() + [(-1e-3, 30)],
+        constraints={"type": "ineq", "fun": room},
+        options={"maxiter": 300, "ftol": 1e-12},
+    )
+    better = admittances(found.x)
+    return 1 / better if better.min() > 0 and found.x[-1] < start[-1] else half
