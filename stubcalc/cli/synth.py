@@ -28,7 +28,12 @@ def _option(names: str, kind: str, text: str, **settings: Any) -> Callable[[Comm
     return click.option(*names.split(), type=Value(kind), help=text, **settings)
 
 
-def _add(kind: str, text: str, example: str, *own: Any, cascades: bool = False) -> None:
+_F0 = _option("--f0", "freq", "The frequency at which lengths are given. [default: mid-band]")
+
+
+def _add(
+    kind: str, text: str, example: str, *own: Any, cascades: bool = False, f0: bool = True
+) -> None:
     """A subcommand. Its options are passed on as they were typed."""
 
     @command.command(
@@ -36,7 +41,7 @@ def _add(kind: str, text: str, example: str, *own: Any, cascades: bool = False) 
     )
     @stacked(*own, LIMITS)
     @_option("--z0", "ohms", "The port impedance. [default: 50]")
-    @_option("--f0", "freq", "The frequency at which lengths are given. [default: mid-band]")
+    @stacked(*[_F0] * f0)
     @_option("--min-z", "ohms", "The lowest impedance allowed.")
     @_option("--max-z", "ohms", "The highest impedance allowed.")
     @file_option("Write the preset to a file.")
@@ -67,11 +72,53 @@ _add(
     "--stubs 5 --band 3:7GHz --ripple 0.1",
     _BAND,
     _RIPPLE,
-    _option("--stubs", "n", "From 2 to 15."),
+    _option("--stubs", "n", "From 2 to 15. [default: the fewest that meet --reject]"),
     click.option(
         "--spacing", type=one_of("90", "180"), help="Degrees between stubs. [default: 90]"
     ),
     cascades=True,
+)
+_OPEN_STUBS = _option("--stubs", "n", "From 2 to 10. [default: the fewest that meet --reject]")
+_add(
+    "lowpass",
+    "An exact equal-ripple low-pass filter of open stubs.",
+    "--cutoff 2GHz --ripple 0.1 --reject 30dB@3:4GHz",
+    _option("--cutoff", "freq", "Where the ripple ends. It is f0."),
+    _RIPPLE,
+    _OPEN_STUBS,
+    _option("--length", "degrees", "Of each at the cut-off. [default: one that can be built]"),
+    f0=False,
+)
+_add(
+    "bandstop",
+    "An exact equal-ripple band-stop filter of open stubs.",
+    "--stop 1.5:3.3GHz --ripple 0.1 --reject 40dB@2.2:2.6GHz",
+    _option("--stop", "low:high", "The ripple holds outside this."),
+    _RIPPLE,
+    _OPEN_STUBS,
+)
+_add(
+    "match",
+    """Stubs that match a load: at --f0, or over a --band.
+
+    At --f0 it gives the classical tuners, on lines of z0, and lists every solution.""",
+    "--load 60-80j --f0 2GHz",
+    _option("--load", "z|file", "As in 75, 60-80j or antenna.s1p."),
+    click.option(
+        "--type", type=one_of("short", "open"), help="[default: short; either for a band]"
+    ),
+    _option("--stubs", "n", "1 or 2; for a band up to 6. [default: the fewest that will do]"),
+    _option("--spacing", "degrees", "Between two stubs, the first at the load. [default: 45]"),
+    _option("--solution", "k", "Which to write. [default: 1, the shortest]"),
+    band_option("Search for a match over this band, to --max-vswr."),
+)
+_add(
+    "transformer",
+    "An exact equal-ripple stepped transformer, from z0 to a resistance.",
+    "--load 100 --band 1:3GHz --max-vswr 1.11",
+    _option("--load", "ohms", "The resistance."),
+    _BAND,
+    _option("--sections", "n", "Quarter waves, up to 20. [default: the fewest that meet the spec]"),
 )
 _add(
     "line",

@@ -22,8 +22,8 @@ class Variable(NamedTuple):
     drawn: bool = False  # in metres, rather than ohms or degrees
 
 
-def variables(section: Ladder, names: Sequence[str]) -> list[Variable]:
-    """The variables with these labels, or in these groups."""
+def variables(section: Ladder, names: Sequence[str], *, symmetric: bool = True) -> list[Variable]:
+    """The variables with these labels, or in these groups. What is `symmetric` stays so."""
     found: dict[str, Variable] = {}
     for line in lines(section):
         drawn = isinstance(line, DrawnLine)
@@ -33,7 +33,7 @@ def variables(section: Ladder, names: Sequence[str]) -> list[Variable]:
         found[line.label] = Variable((line.label,), across, False, drawn)
         if not line.length_label.startswith(FIXED_LENGTH):
             found[line.length_label] = Variable((line.length_label,), along, True, drawn)
-    for one, other in _mirror_images(section):
+    for one, other in _mirror_images(section) if symmetric else ():
         if one in found and other in found and other not in found[one].labels:
             tied = found[one]._replace(
                 labels=tuple(sorted(found[one].labels + found[other].labels))

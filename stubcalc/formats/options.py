@@ -20,4 +20,4 @@ class Options(Table):
     def allow(self, keys: Collection[str]) -> None:
         for key in self.values:
             if key not in keys:
-                raise InputError(f"{key}: no such option here; {suggest(key, keys)}")
+                raise InputError(f"{self.where(key)}: no such option here; {suggest(key, keys)}")

@@ -24,7 +24,11 @@ LOSSLESS = BOARD | {"tan_delta": 0, "resistivity": 0}
 
 pytestmark = pytest.mark.filterwarnings("ignore::stubcalc.DesignWarning")
 COPPER_ALONE = [
-    name for name in bundled.names() if "value" not in str(stubcalc.load(name).document)
+    name
+    for name in bundled.names()
+    if not any(
+        f"'{key}'" in str(stubcalc.load(name).document) for key in ("value", "load", "cable")
+    )
 ]
 
 
@@ -63,13 +67,12 @@ def test_so_does_a_cross_of_unlike_stubs():
 @pytest.mark.parametrize("name", bundled.names())
 def test_a_long_cascade_is_the_layout_that_is_listed(name):
     """Its cells repeat in closed form; here all of its pieces are multiplied out."""
-    preset, beta = stubcalc.load(name, BOARD), np.linspace(5, 175, 35)
+    preset, beta = stubcalc.load(name, BOARD | {"spec": {}}), np.linspace(5, 175, 35)
     model = Microstrip(preset)
     board = model.board
     for count in (1, 4, 7):
-        whole = Circuit(board, beta / 90 * 3e9).path(
-            board.lay_out(Ladder((preset.section,), count))
-        )
+        pieces = board.lay_out(Ladder((preset.section,), count))
+        whole = model.loaded(Circuit(board, beta / 90 * 3e9).path(pieces), beta)
         curves = model.curves(beta, count)
         assert curves["s11"]() == approx(whole.s11, abs=1e-10)
         assert curves["s21"]() == approx(np.exp(whole.log21), abs=1e-10)

@@ -88,7 +88,7 @@ class _Tuning:
             self._text = ""
         self._base = base = Microstrip(read_back(self._document, self._text))
         vary = ["widths", "lengths"] if request.vary is None else request.vary
-        chosen = variables(base.design.section, vary)
+        chosen = variables(base.design.section, vary, symmetric=preset.ports.load is None)
         self.chosen = few_enough(tied_if_equal(chosen) if len(chosen) > _MOST_FREE else chosen)
         self.bounds = list(copper_bounds(base, self.chosen, request.ohms, request.degrees))
 

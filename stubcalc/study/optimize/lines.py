@@ -31,7 +31,8 @@ def searched(model: Model, request: Request) -> Optimized:
     if not model.exact:
         preset.definite_count("optimising with loss or a load")
     usual = ["lengths" if preset.model == "cable" else "impedances"]
-    chosen = few_enough(variables(model.design.section, usual if vary is None else vary))
+    names, symmetric = usual if vary is None else vary, preset.ports.load is None
+    chosen = few_enough(variables(model.design.section, names, symmetric=symmetric))
     bounds = [_bounds(each, degrees if each.is_length else ohms, preset.z0) for each in chosen]
     goal = request.goal(model, margin=bool(spec.reject and not spec.bands))
     search = Search(model, preset.count, goal, chosen, bounds)

@@ -8,13 +8,17 @@ from stubcalc.errors import located
 from stubcalc.formats.document import choice
 from stubcalc.preset import Preset
 from stubcalc.study.design import Design
-from stubcalc.study.synth import filters, line, shorted
+from stubcalc.study.synth import filters, line, matching, shorted
 from stubcalc.study.synth.brief import Brief
 
 _KINDS: dict[str, Callable[[Brief], Design]] = {
     "tee-short": shorted.section,
     "pi-short": shorted.section,
     "chebyshev": filters.band_pass,
+    "lowpass": filters.low_pass,
+    "bandstop": filters.band_stop,
+    "match": matching.match,
+    "transformer": matching.stepped,
     "line": line.equivalent,
 }
 

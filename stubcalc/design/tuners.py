@@ -1,0 +1,61 @@
+"""The classical stub tuners, on lines of z0 (Pozar, Microwave Engineering, 5.2 and 5.3).
+
+Admittances are normalised. A solution lists its elements from the source to the load.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import TypeAlias
+
+from stubcalc.errors import UnreachableError
+
+Solution: TypeAlias = list[tuple[str, float]]  # each element's kind, and its length in degrees
+
+_NONE = 1e-6  # degrees: a shorter element is left out
+
+
+def single(y: complex, kind: str) -> list[Solution]:
+    """A line turns the load's reflection onto the circle g = 1, where a stub cancels the rest."""
+    reflection = (1 - y) / (1 + y)
+    solutions = []
+    for way in (1, -1):
+        wanted = cmath.rect(abs(reflection), way * math.acos(-abs(reflection)))
+        line = math.degrees(cmath.phase(reflection / wanted)) / 2
+        solutions.append([_stub(kind, -((1 - wanted) / (1 + wanted)).imag), ("line", line)])
+    return _tidied(solutions)
+
+
+def double(y: complex, kind: str, spacing: float) -> list[Solution]:
+    """The stub at the load puts it where `spacing` degrees of line turn it onto that circle."""
+    sin, cos = math.sin(math.radians(spacing)), math.cos(math.radians(spacing))
+    room = y.real * (1 - y.real * sin * sin)
+    if room < -1e-12:
+        most = math.degrees(math.asin(1 / math.sqrt(y.real)))
+        raise UnreachableError(
+            f"the load's conductance is {y.real:.4g}/z0, and stubs {spacing:g}° apart match at "
+            f"most {1 / sin**2:.4g}/z0: use --spacing under {most:.3g}, or --stubs 1"
+        )
+    solutions = []
+    for way in (1, -1):
+        shifted = complex(y.real, (cos + way * math.sqrt(max(room, 0.0))) / sin)
+        seen = (shifted * cos + 1j * sin) / (cos + 1j * shifted * sin)
+        first, second = _stub(kind, shifted.imag - y.imag), _stub(kind, -seen.imag)
+        solutions.append([second, ("line", spacing), first])
+    return _tidied(solutions, spacing)
+
+
+def _stub(kind: str, susceptance: float) -> tuple[str, float]:
+    return kind, math.degrees(math.atan(susceptance)) + 90 * (kind == "short")
+
+
+def _tidied(solutions: list[Solution], kept: float | None = None) -> list[Solution]:
+    """Each length within a half wave, but for one that is `kept`; and the shortest in all first."""
+    folded = [
+        [(kind, n if (kind, n) == ("line", kept) else n % 180) for kind, n in each]
+        for each in solutions
+    ]
+    useful = [[(kind, n) for kind, n in each if _NONE < n % 180 < 180 - _NONE] for each in folded]
+    first, second = sorted(useful, key=lambda each: sum(n for _, n in each))
+    return [first] if first == second else [first, second]

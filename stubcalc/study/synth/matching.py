@@ -1,0 +1,176 @@
+"""From z0 to a load: the classical tuners, a broadband stub match and the stepped transformer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from stubcalc import rounding, words
+from stubcalc.core.types import CENTRE, Band
+from stubcalc.design import transformer, tuners
+from stubcalc.design.bounds import Bounds
+from stubcalc.design.optimize import Search, lowest_vswr
+from stubcalc.design.variables import variables
+from stubcalc.errors import InputError, UnreachableError
+from stubcalc.formats import units
+from stubcalc.formats.document import Document, choice, overridden
+from stubcalc.models.choose import model_of
+from stubcalc.models.sampled import runs
+from stubcalc.spec import all_met
+from stubcalc.study.design import Design, read_back
+from stubcalc.study.synth.brief import Brief, ladder
+
+_KINDS = ("short", "open")
+_USUAL_VSWR = 2.0  # at which a tuner's bandwidth is given
+_MOST_STUBS, _MOST_TRIED, _MOST_SECTIONS = 6, 4, 20
+_LENGTHS = Bounds(2.0, 180.0)  # degrees in the middle of the band
+
+
+def match(brief: Brief) -> Design:
+    brief.get("load", str)
+    return _broadband(brief) if "band" in brief else _tuner(brief)
+
+
+def _tuner(brief: Brief) -> Design:
+    """Its spec is the VSWR limit, over the range in which it reflects half as much as that."""
+    brief.takes("load", "type", "stubs", "spacing", "solution")
+    if brief.f0 is None:
+        raise InputError("give --f0 for a match at one frequency, or --band and --max-vswr")
+    solutions, limit = _solutions(brief, brief.f0), brief.allowed_vswr or _USUAL_VSWR
+    chosen = brief.optional("solution", units.whole, len(solutions)) or 1
+    sections = [
+        ladder(((kind, brief.z0, n) for kind, n in each), mirror=False) for each in solutions
+    ]
+    title = f"{'Double' if 'spacing' in brief else 'Single'}-stub tuner"
+    documents = [brief.document(title, section) for section in sections]
+    notes = ["Each solution, from the source to the load:"]
+    for number, (solution, document) in enumerate(zip(solutions, documents, strict=True), 1):
+        parts = ", ".join(f"{kind} {n:.2f}° ({n / 360:.4f} λ)" for kind, n in solution)
+        band = _within(document, limit)
+        width = f"{(band[1] - band[0]) / CENTRE:.1%}" if band[0] else "from 0 Hz"
+        where = words.span([end / CENTRE * brief.f0 for end in band], "hz")
+        notes.append(f"{number}{' (written)' * (number == chosen)}: {parts}.")
+        notes.append(f"   VSWR ≤ {limit:g} over {where} ({width}).")
+    half = (limit - 1) / (limit + 1) / 2
+    low, high = (
+        end / CENTRE * brief.f0 for end in _within(documents[chosen - 1], (1 + half) / (1 - half))
+    )
+    digits = 3 + math.ceil(math.log10(high / (high - low)))
+    ends = rounding.up(low, digits), rounding.down(high, digits)
+    spec = {
+        "band": brief.written(
+            (ends[0] / brief.f0 * CENTRE, ends[1] / brief.f0 * CENTRE), in_hz=True
+        )
+    }
+    spec |= {} if brief.allowed_vswr else {"max_vswr": f"{limit:g}"}
+    return brief.finished(overridden(documents[chosen - 1], spec), *notes)
+
+
+def _solutions(brief: Brief, f0: float) -> list[tuners.Solution]:
+    low, high = brief.ports.known or (0.0, math.inf)
+    if not low <= f0 <= high:
+        raise InputError(f"--f0: lies outside the load's {words.span((low, high), 'hz')}")
+    y, kind = brief.z0 / complex(brief.ports.ohms(f0)), brief.optional("type", choice, _KINDS)
+    if abs(y - 1) < 1e-6:
+        raise InputError("--load: is z0 at f0, so there is nothing to match")
+    if not brief.bounds.hold([brief.z0]):
+        raise UnreachableError(
+            f"a tuner's lines are all z0, and must be {brief.bounds}: see --band"
+        )
+    if brief.optional("stubs", units.whole, 2) != 2:
+        if "spacing" in brief:
+            raise InputError("--spacing: is between two stubs, so pass --stubs 2")
+        return tuners.single(y, kind or "short")
+    brief.values.setdefault("spacing", 45)
+    spacing = brief.get("spacing", units.positive, units.ANGLE)
+    if abs(math.remainder(spacing, 180)) < 0.01:
+        raise InputError("--spacing: stubs a whole number of half waves apart act as one")
+    return tuners.double(y, kind or "short", spacing)
+
+
+def _within(document: Document, limit: float) -> Band:
+    """The range round f0 in which the VSWR meets a limit, as far as the load is known."""
+    model = model_of(read_back(overridden(document, {"spec": {}})))
+    away = np.geomspace(1e-7, CENTRE, 8000)
+    beta = np.concatenate([CENTRE - away[::-1], CENTRE + away]).clip(*model.span)
+    room = (limit - 1) / (limit + 1) - np.abs(model.curves(beta, 1)["s11"]())
+    band = next((each for each in runs(beta, room) if each[0] <= CENTRE <= each[1]), None)
+    if band is None or band[1] - band[0] < 1e-6:
+        raise UnreachableError(
+            "the load reflects so nearly all that a match would have no bandwidth"
+        )
+    return band
+
+
+def _broadband(brief: Brief) -> Design:
+    brief.takes("load", "band", "type", "stubs")
+    if brief.allowed_vswr is None:
+        raise InputError("give --max-vswr, --min-return-loss or --max-loss")
+    stubs = brief.optional("stubs", units.whole, _MOST_STUBS)
+    kinds = [kind] if (kind := brief.optional("type", choice, _KINDS)) else _KINDS
+    for count, found in enumerate(zip(*(_matches(brief, each) for each in kinds), strict=False), 1):
+        _, document, met = min(found, key=lambda each: (not each[2], each[0]))
+        if count == stubs or (stubs is None and (met or count == _MOST_TRIED)):
+            break
+    try:
+        return brief.finished(document)
+    except UnreachableError as error:
+        raise UnreachableError(
+            f"with {count} stub{'s' * (count > 1)}, {error}. Narrow the band, raise the limit, or "
+            "widen --min-z and --max-z"
+        ) from None
+
+
+def _matches(brief: Brief, kind: str) -> Iterator[tuple[float, Document, bool]]:
+    """The best found with each further stub: its VSWR, and whether it meets the spec.
+
+    Each search starts from the last one's best, behind a stub that hardly changes it.
+    """
+    ohms, scale = brief.buildable, CENTRE / (sum(brief.band) / 2)
+    degrees = Bounds(_LENGTHS.low * scale, _LENGTHS.high * scale)
+    line = ("line", ohms.clip(brief.z0), 45 * scale)
+    elements, stub = [line], (kind, ohms.high, (90 if kind == "short" else 3) * scale)
+    for count in range(1, _MOST_STUBS + 1):
+        section = ladder([line, stub, *elements], mirror=False)
+        document = brief.document(f"{count}-stub broadband match", section)
+        model = model_of(read_back(document))
+        chosen = variables(model.design.section, ["impedances", "lengths"], symmetric=False)
+        bounds = [degrees if each.is_length else ohms for each in chosen]
+        search = Search(model, 1, lowest_vswr(model.spec), chosen, bounds)
+        best = search.best()
+        document = overridden(document, search.factors([float(f"{v:.7g}") for v in best.values]))
+        elements = [(e["kind"], e["z"], e["length"]) for e in document["section"]["elements"]]
+        yield best.score, document, bool(all_met(model.spec.judge(search.variant(best.values), 1)))
+
+
+def stepped(brief: Brief) -> Design:
+    brief.takes("load", "band", "sections")
+    brief.get("load", str)
+    if (resistance := brief.ports.resistance) is None:
+        raise InputError(
+            "--load: a transformer needs a resistance; for another load, see synth match"
+        )
+    if (ratio := resistance / brief.z0) == 1:
+        raise InputError("--load: is z0, so there is nothing to match")
+    (edge, quarter), count = (
+        brief.centred(),
+        brief.optional("sections", units.whole, _MOST_SECTIONS),
+    )
+    if count:
+        brief.promise(transformer.ripple_vswr(count, ratio, edge))
+    elif limit := brief.allowed_vswr:
+        enough = (
+            n for n in range(1, _MOST_SECTIONS) if transformer.ripple_vswr(n, ratio, edge) <= limit
+        )
+        count = next(enough, _MOST_SECTIONS)
+    else:
+        raise InputError("give --sections, or --max-vswr for the fewest that meet it")
+    ohms = (brief.z0 * transformer.impedances(count, ratio, edge)).tolist()
+    if not brief.bounds.hold(ohms):
+        raise UnreachableError(f"it does not fit {brief.bounds}: it takes {Bounds.round(ohms)}")
+    section = ladder((("line", z, quarter) for z in ohms), mirror=False)
+    title = f"{count}-section transformer, {brief.z0:g} to {resistance:g} ohm"
+    ripple = f"The VSWR ripples up to {transformer.ripple_vswr(count, ratio, edge):.5g}."
+    return brief.finished(brief.document(title, section), ripple)
