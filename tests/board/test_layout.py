@@ -38,10 +38,12 @@ def no_radiation(monkeypatch):
 
 
 @pytest.mark.usefixtures("no_radiation")
-@pytest.mark.parametrize("name", [name for name in COPPER_ALONE if "pi-pi" not in name])
+@pytest.mark.parametrize(
+    "name", [name for name in COPPER_ALONE if not re.search("pi-pi|lowpass", name)]
+)
 def test_without_loss_the_layout_equals_the_design_at_f0(name):
     """But for what no length can take back: the feeds' own share of the steps at the ports, and
-    the transformer of a cross between unequal arms, which combined-pi-pi has."""
+    the transformer of a junction between very unequal arms, as at the ports of those left out."""
     preset = stubcalc.load(name, LOSSLESS | {"count": 5}, model="microstrip")
     model = Microstrip(preset)
     port, strip = model.layout(5)[0], model.board.strip

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import oracles
 import pytest
+import skrf
 from pytest import approx
 
 import stubcalc
@@ -120,10 +121,10 @@ def test_a_design_goes_through_the_other_commands(run, name):
 
 
 def test_a_resistive_load_is_fed_by_a_line_of_its_own(run):
-    assert (
-        "at port 2 0.245 mm (100 Ω)"
-        in run("layout transformer --set er=3.66 --set height=0.508mm").said
-    )
+    said = run("layout transformer --set er=3.66 --set height=0.508mm").said
+    width = float(re.search(r"at port 2 ([\d.]+) mm \(100 Ω\)", said)[1]) / 1e3
+    line = skrf.media.MLine(skrf.Frequency(2, 2, 1, "GHz"), w=width, h=508e-6, t=35e-6, ep_r=3.66)
+    assert line.z0_characteristic.real == approx(100, abs=0.2)
 
 
 @pytest.mark.parametrize(

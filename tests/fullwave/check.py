@@ -24,6 +24,13 @@ def edges(row):
     return np.array([row[f"cutoff_{end}_hz"] for end in ("low", "high") if row[f"cutoff_{end}_hz"]])
 
 
+def half_power(preset):
+    """The 3 dB points that border its bands."""
+    columns = stubcalc.sweep(preset, points=2001)
+    found = reference.half_power(columns["frequency_hz"], 10 ** (-columns["loss_db"] / 20))
+    return found[: 1 if "low-pass" in preset.title else 2]
+
+
 def boards():
     for name in reference.NAMES:
         (fast, fast_s), start = reference.compared(name), time.perf_counter()
@@ -40,22 +47,22 @@ def boards():
 
 
 def fresh():
-    for preset in specs.seeded(10, seed=2):
+    for preset in specs.with_open_stubs(6, seed=2) + specs.seeded(10, seed=2):
         text = stubcalc.dumps(stubcalc.optimize(preset))
         fast, solved = (stubcalc.loads(text, model=model) for model in ("microstrip", "fullwave"))
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            ours = stubcalc.analyze(fast)
+            stubcalc.analyze(fast)
         theirs = stubcalc.analyze(solved)
-        hertz = np.linspace(ours["band_low_hz"], ours["band_high_hz"], 101)
+        hertz = np.concatenate([np.linspace(*band, 50) for band in fast.spec.bands]) / 90 * fast.f0
         error = np.abs(
             np.subtract(*(reference.s_parameters(each, hertz) for each in (fast, solved)))
         )
         board = preset.document["substrate"]
         yield (
-            f"{preset.title.split(',')[0]}, {preset.document['spec']['band']}",
+            f"{preset.title.split(',')[0]}, f0 {preset.f0 / 1e9:.1f} GHz",
             f"{board['laminate']} {board['height']}",
-            percent(edges(ours) / edges(theirs) - 1),
+            percent(half_power(fast) / half_power(solved) - 1),
             f"{error.max():.3f}",
             "warned" if caught else "",
             f"VSWR {theirs['cascade_vswr']:.3f} of {theirs['max_vswr']:.3f}",
@@ -74,7 +81,7 @@ def mesh():
 
 
 def tuning():
-    met, presets = 0, specs.seeded(100)
+    met, presets = 0, specs.seeded(100) + specs.with_open_stubs(40)
     for preset in presets:
         try:
             met += stubcalc.analyze(stubcalc.optimize(preset))["meets_spec"]

@@ -28,3 +28,25 @@ def seeded(count, seed=1):
         if all(15 <= line.z <= 130 for line in design.lines):
             presets.append(stubcalc.loads(stubcalc.dumps(design), more, model="microstrip"))
     return presets
+
+
+def with_open_stubs(count, seed=1):
+    """Low-pass and band-stop filters in turn, each asked for 3 dB less than it rejects."""
+    random, presets = np.random.default_rng(seed), []
+    while len(presets) < count:
+        laminate, height = BOARDS[random.integers(len(BOARDS))]
+        f0, half = random.uniform(1.2, 2.4) / height, random.uniform(0.3, 0.45)
+        options = {"stubs": int(random.integers(3, 6)), "ripple": float(random.choice([0.1, 0.2]))}
+        if len(presets) % 2:
+            ends = 0.9 * f0, 1.1 * f0
+            stop = f"{f0 * (1 - half):.3f}:{f0 * (1 + half):.3f}GHz"
+            design = stubcalc.synth("bandstop", stop=stop, **options)
+        else:
+            ends = 1.4 * f0, 1.9 * f0
+            design = stubcalc.synth("lowpass", cutoff=f"{f0:.3f}GHz", **options)
+        loss = min(stubcalc.sweep(design, at=[ends[0] * 1e9])["loss_db"][0] - 3, 40)
+        more = {"laminate": laminate, "height": f"{height}mm"}
+        more["reject"] = f"{int(loss)}dB@{ends[0]:.3f}:{ends[1]:.3f}GHz"
+        if all(15 <= line.z <= 130 for line in design.lines):
+            presets.append(stubcalc.loads(stubcalc.dumps(design), more, model="microstrip"))
+    return presets

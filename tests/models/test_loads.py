@@ -102,7 +102,7 @@ def test_one_port_files_in_other_forms(run, write, parameter, form, z0):
 
 
 def test_every_command_honours_a_load_or_says_why_not(run, s1p):
-    flags = f"tee-short -n 1 --f0 1GHz --band 0.9:1.1GHz --load {s1p}"
+    flags = f"tee-short -n 1 --f0 1GHz --band 0.9:1.1GHz --max-vswr 1.4 --load {s1p}"
     beta = np.linspace(81, 99, 201)
     vswr = oracles.loaded(stubcalc.load("tee-short").section, beta, antenna(beta / 9e-8))[1].max()
     assert run(f"cascade {flags} --json").json[0]["vswr"] == approx(vswr)
