@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from stubcalc.core.types import Array
 from stubcalc.errors import one_line
 
 _NUMBER = "%.12g"
-_ROWS_AT_ONCE = 256  # much longer strings fragment the heap, and memory then creeps up
 
 
 def csv_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
@@ -31,23 +31,20 @@ def csv_blocks(blocks: Iterable[Mapping[str, Array]]) -> Iterator[str]:
     for number, block in enumerate(blocks):
         if not number:
             yield ",".join(block) + "\n"
-        template = ",".join("%s" if _is_text(column) else _NUMBER for column in block.values())
-        for text in _filled(template + "\n", list(block.values())):
-            yield text.replace("nan", "")
+        between = ["", *[","] * (len(block) - 1), "\n"]
+        yield _spelt(list(block.values()), between, "", ("-inf", "inf"))
 
 
 def json_blocks(blocks: Iterable[Mapping[str, Array]]) -> Iterator[str]:
-    def objects(block: Mapping[str, Array]) -> Iterator[str]:
-        slots, columns = [], []
+    def objects(block: Mapping[str, Array]) -> str:
+        between = ["{"]
         for name, column in block.items():
-            slots.append(f'"{name}": ' + ('"%s"' if _is_text(column) else _NUMBER))
-            columns.append(
-                column if _is_text(column) else np.where(np.isinf(column), np.nan, column)
-            )
-        for text in _filled("{" + ", ".join(slots) + "},\n", columns):
-            yield text[:-2].replace(": nan", ": null")
+            quote = '"' * _is_text(column)
+            between[-1:] = [f'{between[-1]}"{name}": {quote}', f"{quote}, "]
+        between[-1] = between[-1][:-2] + "},\n"
+        return _spelt(list(block.values()), between, "null", ("null", "null"))[:-2]
 
-    return _json_array(text for block in blocks for text in objects(block))
+    return _json_array(map(objects, blocks))
 
 
 def _json_array(items: Iterable[str]) -> Iterator[str]:
@@ -59,19 +56,22 @@ def _json_array(items: Iterable[str]) -> Iterator[str]:
 
 
 def _is_text(column: Array) -> bool:
-    """Text columns hold only our own names, which need no quoting."""
+    """Text columns hold only our own names, which are short and need no quoting."""
     return column.dtype.kind == "U"
 
 
-def _filled(template: str, columns: list[Array]) -> Iterator[str]:
-    """One formatting call for many rows is several times faster than one for each cell."""
-    columns = [column if _is_text(column) else column + 0.0 for column in columns]  # no −0
-    for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
-        pieces = [column[first : first + _ROWS_AT_ONCE].tolist() for column in columns]
-        cells: list[Any] = [None] * (len(pieces) * len(pieces[0]))
-        for place, piece in enumerate(pieces):
-            cells[place :: len(pieces)] = piece
-        yield (template * len(pieces[0])) % tuple(cells)
+def _spelt(columns: list[Array], between: list[str], nan: str, infinite: tuple[str, str]) -> str:
+    """Rows in which each cell lies between two of the fixed texts."""
+    from stubcalc.report import digits
+
+    pieces: list[Array] = []
+    for fixed, column in zip_longest(between, columns):
+        pieces += list(digits.words([fixed], 1 + len(fixed) // 8).T) if fixed else []
+        if column is not None and _is_text(column):
+            pieces += list(digits.words(column.tolist(), 2).T)
+        elif column is not None:
+            pieces += digits.cells(np.asarray(column, float), nan, infinite)
+    return digits.joined(pieces, len(columns[0]))
 
 
 def _csv_cell(value: Any, *, outer: bool = True) -> str:

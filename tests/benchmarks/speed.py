@@ -1,7 +1,7 @@
 """Speed and memory as ratios in one run: python tests/benchmarks/speed.py (about three minutes).
 
 Each pair is run in turn several times, and the best times are compared. Exits 1 if a target is
-missed or if stubcalc and scikit-rf disagree.
+missed or if stubcalc and a peer disagree. Name some of the functions here to run only those.
 """
 
 import os
@@ -19,6 +19,7 @@ import stubcalc
 from stubcalc.formats import bundled
 
 STUBCALC = str(Path(sys.executable).with_name("stubcalc"))
+HERE = Path(__file__).resolve().parent
 POINTS = 100_001
 TEE = 'f0 = "5 GHz"\n[section]\ntype = "tee-short"\nrho1 = 35\nrho2 = 35\n'
 # A small process starts the command, so that this one's memory is not counted as its own.
@@ -61,16 +62,19 @@ def in_process():
 def whole_process():
     Path("tee.toml").write_text(TEE)
     flags = f"-n 100 --points {POINTS} --band 2:8GHz --columns frequency_hz,loss_db,vswr"
-    slow, fast = best_times(
-        process(sys.executable, with_scikit_rf.__file__, "100", str(POINTS), "theirs.csv"),
+    peers = {"scikit-rf": ("with_scikit_rf.py", 4), "NumPy": ("with_numpy.py", 3)}
+    fast, *slow = best_times(
         process(STUBCALC, "sweep", "tee.toml", *flags.split(), "-o", "ours.csv"),
-        rounds=3,
+        *(
+            process(sys.executable, HERE / file, "100", str(POINTS), name)
+            for name, (file, _) in peers.items()
+        ),
+        rounds=7,
     )
-    ours, theirs = (
-        np.loadtxt(name, delimiter=",", skiprows=1) for name in ("ours.csv", "theirs.csv")
-    )
-    np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-6)
-    yield "whole process, T x 100 to CSV: scikit-rf / stubcalc", slow / fast, ">=", 4, (slow, fast)
+    for (name, (_, target)), seconds in zip(peers.items(), slow, strict=True):
+        ours, theirs = (np.loadtxt(each, delimiter=",", skiprows=1) for each in ("ours.csv", name))
+        np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-6)
+        yield f"T x 100 to CSV: {name} / stubcalc", seconds / fast, ">=", target, (seconds, fast)
 
 
 def start_up():
@@ -80,6 +84,36 @@ def start_up():
         rounds=30,
     )
     yield "analyze --csv / importing numpy and click", ours / bare, "<=", 1.4, (ours, bare)
+
+
+def boards():
+    board = ["--set", "laminate=fr4", "--set", "height=1.6mm"]
+    spec = "--stubs 5 --band 1.5:2.5GHz --ripple 0.1 --reject 30dB@3:3.5GHz"
+    process(STUBCALC, "synth", "chebyshev", *spec.split(), "-o", "five.toml")()
+    errors = "--width-tol 25um --er-tol 2% --height-tol 5% --trials 1000"
+    bare, layout, tuning, trials = best_times(
+        process(sys.executable, "-c", "import numpy, click"),
+        process(STUBCALC, "layout", "five.toml", *board),
+        process(STUBCALC, "optimize", "five.toml", "--model", "microstrip", *board),
+        process(
+            STUBCALC, "tolerance", "five.toml", "--model", "microstrip", *board, *errors.split()
+        ),
+        rounds=7,
+    )
+    yield "layout / importing numpy and click", layout / bare, "<=", 3.5, (layout, bare)
+    yield "tuning five stubs / layout", tuning / layout, "<=", 10, (tuning, layout)
+    yield "1,000 trials of that board / layout", trials / layout, "<=", 10, (trials, layout)
+
+
+def study():
+    over = ["--over", "rho1=30:39.75:0.25", "--over", "rho2=30:42:0.5"]
+    for name, columns in (("all columns", []), ("two columns", ["--columns", "kp,cascade_vswr"])):
+        one, many = (
+            process(STUBCALC, "analyze", "tee-short", "--csv", *columns, *each)
+            for each in ([], over)
+        )
+        (slow,), (fast,) = best_times(many, rounds=3), best_times(one, rounds=10)
+        yield f"a study of 1,000 T sections / one ({name})", slow / fast, "<=", 10, (slow, fast)
 
 
 def batch():
@@ -126,7 +160,9 @@ def main():
     missed = False
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for benchmark in (in_process, whole_process, start_up, batch, streaming):
+        for benchmark in (in_process, whole_process, start_up, boards, study, batch, streaming):
+            if sys.argv[1:] and benchmark.__name__ not in sys.argv:
+                continue
             for name, value, relation, target, seconds in benchmark():
                 met = value >= target if relation == ">=" else value <= target
                 missed |= not met

@@ -223,7 +223,7 @@ def test_kp_table_lists(run):
     [
         ("analyse x", "did you mean analyze?"),
         ("synth chebychev", "did you mean chebyshev?"),
-        ("synth elliptic", "expected one of chebyshev, "),
+        ("synth elliptic", "expected one of bandstop, chebyshev, "),
         ("analyze loaded-line --set elements.2.kind=shunt-x", "expected one of line, "),
         ("analyze loaded-line --set elements.2.kind=shnut-c", "did you mean shunt-c?"),
         ("analyze tee-short --set rho3=1", "expected one of type, rho1, rho2"),
