@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from stubcalc import limits
 from stubcalc.core.elements import Ladder
-from stubcalc.errors import InputError, display_name, located, shown, suggest
-from stubcalc.formats import bundled, units
+from stubcalc.errors import InputError, display_name, located, shown
+from stubcalc.formats import units
 from stubcalc.formats.cable import read_cable
 from stubcalc.formats.document import (
     FLAG_KEYS,
@@ -23,12 +22,12 @@ from stubcalc.formats.document import (
     parse,
     stated,
 )
-from stubcalc.formats.files import suffix
 from stubcalc.formats.ladder import SectionReader
 from stubcalc.formats.ports import moved, read_ports
+from stubcalc.formats.sources import opened
 from stubcalc.formats.spec import Reach, read_spec, refuse_long
 from stubcalc.formats.substrate import read_substrate
-from stubcalc.formats.text import STDIN, read_text, too_large
+from stubcalc.formats.text import read_text, too_large
 from stubcalc.models.choose import MODELS
 from stubcalc.preset import Axis, Cable, Measured, Preset
 
@@ -38,12 +37,6 @@ if TYPE_CHECKING:
     from stubcalc.board.substrate import Substrate
 
 FORMAT = 1
-_OTHERS = {
-    "a CITIfile": r"^citifile",
-    "an MDIF file": r"^begin (acdata|nparam)",
-    "a Qucs dataset": r"^<qucs dataset",
-    "an analyser's CSV export": r"^!csv|^begin ch\d|^\"?freq.*[,;\t].*(s\W?[12]\W?[12]|trc)",
-}
 
 
 def load(
@@ -64,15 +57,13 @@ def load(
     as it stands. `thru` is a file of the fixtures back to back, which are removed from it.
     `model` and `mesh` are as their flags.
     """
-    name = os.fspath(source) if isinstance(source, str | os.PathLike) else source.name or "network"
+    name, text, is_touchstone, folder = opened(source)
     with located(display_name(name)):
-        text, is_data = _contents(source, name)
-        if is_data:
+        if is_touchstone:
             document = overridden({}, overrides or {})
             return meshed(_measured(name, text, document, model, symmetric, as_is, thru), mesh)
         if thru is not None:
             raise InputError("--thru removes fixtures from a Touchstone file, and this is a preset")
-        folder = os.path.dirname(_find(name))
         return meshed(_units_checked(from_text(name, text, overrides, model, folder)), mesh)
 
 
@@ -229,47 +220,3 @@ def _title(value: object) -> str:
     if not isinstance(value, str):
         raise InputError(f"expected text in quotes, got {shown(value)}")
     return value
-
-
-def _contents(source: object, name: str) -> tuple[str, bool]:
-    """Its text, and whether that is Touchstone."""
-    if hasattr(source, "nports"):
-        from stubcalc.formats.touchstone import network_text
-
-        return network_text(source), True
-    is_data = bool(re.fullmatch(r"\.([syzgh]\d+p|snp|ts)", suffix(name)))
-    text = read_text(
-        _find(name), limits.DATA_BYTES if is_data or name == STDIN else limits.PRESET_BYTES
-    )
-    if suffix(name) != ".toml" and (other := _other_format(text)):
-        raise InputError(f"is {other}, which is not read: save it as Touchstone (.s2p)")
-    return text, is_data or (suffix(name) != ".toml" and _looks_like_touchstone(text))
-
-
-def _find(name: str) -> str:
-    """A file of that name comes before a bundled preset. A bundled name has no extension."""
-    if name == STDIN or (os.path.exists(name) and not os.path.isdir(name)):
-        return name
-    if suffix(name) or os.path.basename(name) != name:
-        if not os.path.exists(name):
-            twin = bundled.path(os.path.basename(name))
-            hint = f"; the bundled preset is named {os.path.basename(twin)[:-5]}" if twin else ""
-            raise InputError(f"no such file{hint}")
-        return name
-    path = bundled.path(name)
-    if path is None and not os.path.exists(name):
-        raise InputError(f"no such file or bundled preset; {suggest(name, bundled.names())}")
-    return path or name
-
-
-def _other_format(text: str) -> str | None:
-    """The name of the format, if this is network data in another one than Touchstone."""
-    head = text[:5000].lower()
-    return next((name for name, mark in _OTHERS.items() if re.search(mark, head, re.M)), None)
-
-
-def _looks_like_touchstone(text: str) -> bool:
-    """The first line that is not blank or an option line is a comment, a version or numbers."""
-    stripped = (line.strip() for line in text[:10_000].split("\n"))
-    first = next((line for line in stripped if line and not line.startswith("#")), "")
-    return bool(re.match(r"!|\[version\]|[-+.\deE]+\s+[-+.\d]", first, re.IGNORECASE))

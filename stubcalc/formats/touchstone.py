@@ -199,6 +199,8 @@ def as_network(cell: Measured, name: str = "") -> Network:
 
 def network_text(network: Network) -> str:
     """A Network as a file would hold it, so that it meets the same checks."""
+    if not hasattr(network, "nports"):
+        raise InputError(f"expected a path or a scikit-rf Network, got {type(network).__name__}")
     if network.nports != 2:
         raise InputError(f"a section has two ports, and this Network has {network.nports}")
     z0 = complex(network.z0[0, 0])
