@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from types import ModuleType
 
@@ -45,6 +45,14 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return (
         f"did you mean {close[0]}?" if len(close) == 1 else f"expected one of {', '.join(choices)}"
     )
+
+
+def check_columns(names: Sequence[str], known: Sequence[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"--columns: unknown column {shown(name)}; {suggest(name, known)}")
+    if not names:
+        raise InputError("--columns: names no column")
 
 
 def _is_slip(word: str, choice: str) -> bool:

@@ -11,6 +11,7 @@ RANGES = 100  # bands, or entries of reject
 COUNT = 10**9
 LOSSY_SAFE_COUNT = 10**6  # how far the safe count of a lossy cell is searched
 COUNTS = 10_000  # rows of one cascade survey
+STUDY = 100_000  # rows of analyze --over
 ROWS = 10**8  # streamed as CSV or JSON
 POINTS = 10**6  # held in memory: plots, Touchstone files, the microstrip model
 TABLE_ROWS = 1_000  # rendered for reading

@@ -5,33 +5,49 @@ from itertools import chain
 
 import click
 
-from stubcalc.cli.options import Loader, preset_argument, preset_options
+from stubcalc.cli.options import NAMES, Loader, preset_argument, preset_options
 from stubcalc.cli.output import Output, output_options
 from stubcalc.cli.program import BAD_INPUT, NOT_MET
-from stubcalc.errors import InputError
+from stubcalc.errors import InputError, check_columns
 from stubcalc.report import terminal
 from stubcalc.report.page import Page
 from stubcalc.study.analyze import Analysis, Row
+from stubcalc.study.columns import COLUMNS
 
 
 @click.command("analyze")
 @preset_argument("sources", nargs=-1)
+@click.option(
+    "--over",
+    metavar="KEY=LIST",
+    multiple=True,
+    help="A row for each value, as in rho1=30,35 or f0=1:3:0.5GHz. Can be repeated.",
+)
+@click.option("--columns", type=NAMES, help="Only these, as --csv names them.")
 @preset_options()
 @output_options()
-def command(sources: tuple[str, ...], load: Loader, out: Output) -> int:
+def command(
+    sources: tuple[str, ...],
+    over: tuple[str, ...],
+    columns: list[str] | None,
+    load: Loader,
+    out: Output,
+) -> int:
     """What a circuit does, its verdict, and what more sections would do.
 
-    Gives one row for each preset. A bad file is named, and the rest are still done. The exit
-    status is the worst: 1 if a spec is not met, 2 if a file is bad.
+    Gives one row for each preset, and for each combination of --over. A bad file or value is
+    named, and the rest are still done. The exit status is the worst: 1 if a spec is not met, 2
+    if any was bad.
 
     \b
     Examples:
       stubcalc analyze four-stub-chebyshev
       stubcalc analyze tee-short pi-short --band 3:7GHz --max-vswr 2 --csv
+      stubcalc analyze tee-short --over rho1=35:38:1 --columns kp,cascade_vswr
     """
     out.spare(*sources)
-    if len(sources) > 1:
-        return _batch(sources, load, out)
+    if len(sources) > 1 or over or columns is not None:
+        return _batch(sources, over, columns, load, out)
     preset = load(sources[0])
     with preset.blamed():
         analysis = Analysis(preset)
@@ -43,30 +59,40 @@ def command(sources: tuple[str, ...], load: Loader, out: Output) -> int:
         return analysis_page(analysis, row)
 
     out.rows([row], page)
-    return _status(row)
+    return NOT_MET if row["meets_spec"] is False else 0
 
 
-def _batch(sources: tuple[str, ...], load: Loader, out: Output) -> int:
-    from stubcalc.report.analyze import batch_page
+def _batch(
+    sources: tuple[str, ...],
+    over: tuple[str, ...],
+    names: list[str] | None,
+    load: Loader,
+    out: Output,
+) -> int:
+    from stubcalc.formats.over import combinations
     from stubcalc.study.batch import analyze_each
 
-    statuses = {0}
+    cases, statuses = combinations(over, len(sources) if over else 1), {0}
+    keys = [each.key for each in cases[0]]
+    if names is not None:
+        check_columns(names, [*COLUMNS, *(key.casefold() for key in keys)])
+        names = [name for name in names if name in COLUMNS]
 
     def good_rows() -> Iterator[Row]:
-        for outcome in analyze_each(sources, load):
-            statuses.add(_status(outcome))
+        for outcome in analyze_each(sources, cases, load, names):
             if isinstance(outcome, InputError):
+                statuses.add(BAD_INPUT)
                 terminal.complain("Error", outcome)
             else:
-                yield outcome
+                statuses.add(NOT_MET if outcome.met is False else 0)
+                yield outcome.row
+
+    def page(rows: list[Row]) -> Page:
+        from stubcalc.report.analyze import batch_page, columns_page
+
+        return batch_page(rows, keys) if names is None else columns_page(rows)
 
     rows = good_rows()
     if first := next(rows, None):
-        out.rows(chain([first], rows), batch_page)
+        out.rows(chain([first], rows), page)
     return max(statuses)
-
-
-def _status(outcome: Row | InputError) -> int:
-    if isinstance(outcome, InputError):
-        return BAD_INPUT
-    return NOT_MET if outcome["meets_spec"] is False else 0

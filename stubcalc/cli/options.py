@@ -16,6 +16,7 @@ from stubcalc.errors import InputError, located, shown, warn
 from stubcalc.formats import bundled, units
 from stubcalc.formats.document import FLAG_KEYS, key_path, stated
 from stubcalc.formats.loading import load
+from stubcalc.formats.sources import Source
 from stubcalc.models.choose import MODELS
 from stubcalc.preset import Preset
 
@@ -117,7 +118,7 @@ class Loader:
     overrides: dict[str, object]
     reading: dict[str, Any]  # the keywords of `load`
 
-    def __call__(self, source: str, **more: object) -> Preset:
+    def __call__(self, source: str | Source, /, **more: object) -> Preset:
         return load(source, self.overrides | more, **self.reading)
 
     def viewing(self) -> tuple[Loader, object]:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from stubcalc import words
-from stubcalc.errors import display_name
+from stubcalc.errors import display_name, one_line
 from stubcalc.report.endless import endless_page
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.verdict import verdict
@@ -59,19 +59,33 @@ def spec_grid(analysis: Analysis) -> Grid:
     return Grid([words.sections(preset.count).capitalize(), *headers], rows, labels=1)
 
 
-def batch_page(rows: list[Row]) -> Page:
+def batch_page(rows: list[Row], keys: Sequence[str]) -> Page:
+    """Led by the `keys` of a study; and by the presets' names, unless a study has only one."""
+    named = not keys or len({row["preset"] for row in rows}) > 1
+    keys = [key for key in keys if key != "count"]
+
     def cells(row: Row) -> list[str]:
-        hidden = row["hidden_stopbands_hz"] or row["hidden_stopbands_deg"] or []
+        hidden = row["hidden_stopbands_hz"] or row["hidden_stopbands_deg"]
         return [
-            display_name(row["preset"]),
-            words.number(row["count"]),
+            *[display_name(row["preset"])] * named,
+            *(_cell(row[key]) for key in (*keys, "count")),
             *(words.fixed(row[name]) for name in ("kp", "cascade_vswr", "envelope_vswr")),
-            *map(words.number, (len(hidden), row["safe_count"])),
+            *map(words.number, (len(hidden or ()), row["safe_count"])),
             _met(row),
         ]
 
-    headers = ["Preset", "Count", "K_П", "VSWR", "Envelope\nVSWR", "Hidden\ngaps", "Safe\ncount"]
-    return [Grid([*headers, "Meets\nspec"], [cells(row) for row in rows], labels=1)]
+    headers = [*["Preset"] * named, *keys, "Count", "K_П", "VSWR", "Envelope\nVSWR", "Hidden\ngaps"]
+    return [Grid([*headers, "Safe\ncount", "Meets\nspec"], list(map(cells, rows)), int(named))]
+
+
+def columns_page(rows: list[Row]) -> Page:
+    return [Grid(list(rows[0]), [list(map(_cell, row.values())) for row in rows])]
+
+
+def _cell(value: object, between: str = ", ") -> str:
+    if isinstance(value, list):
+        return between.join(_cell(each, "–") for each in value)
+    return one_line(words.number(value, 6))
 
 
 def cascade_page(analysis: Analysis, rows: list[Row]) -> Page:

@@ -17,7 +17,7 @@ _NUMBER = "%.12g"
 
 def csv_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     for number, row in enumerate(rows):
-        header = "" if number else ",".join(row) + "\n"
+        header = "" if number else ",".join(map(_csv_cell, row)) + "\n"
         yield header + ",".join(map(_csv_cell, row.values())) + "\n"
 
 

@@ -59,7 +59,7 @@ def emit(chunks: Iterable[str]) -> None:
     """Data to standard output: UTF-8 with plain newlines, whatever the console."""
     for chunk in chunks:
         sys.stdout.buffer.write(chunk.encode(errors="replace"))
-    sys.stdout.buffer.flush()
+        sys.stdout.buffer.flush()
 
 
 def show(page: Page, stream: TextIO) -> None:

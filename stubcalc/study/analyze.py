@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -66,9 +66,11 @@ class Analysis:
             min(self.model.safe_count(band, limit) for band in bands) if limit and bands else None
         )
 
-    def row(self) -> Row:
+    def row(self, names: Sequence[str] | None = None) -> Row:
         self._check_open_lines()
-        return {name: value for group in GROUPS for name, value in group.of(self).items()}
+        groups = [each for each in GROUPS if names is None or not set(names).isdisjoint(each.names)]
+        row = {name: value for group in groups for name, value in group.of(self).items()}
+        return row if names is None else {name: row[name] for name in names}
 
     def survey(self, counts: Iterable[int | str] | None) -> list[Row]:
         with located("count"):
@@ -95,9 +97,10 @@ class Analysis:
 
     def _check_open_lines(self) -> None:
         """Only `tee-open` and `pi-open` have a len1."""
+        lengths = {line.length_label: line.length for line in self.preset.lines}
         band = self.spec.band
         scale, where = (band[1] / CENTRE, "at the top of the band") if band else (1.0, "at f0")
-        for label, length in {line.length_label: line.length for line in self.preset.lines}.items():
+        for label, length in lengths.items():
             if label.endswith("len1") and length * scale > _LONGEST_OPEN_LINE * (1 + 1e-9):
                 self.preset.warn(
                     f"{label} reaches {length * scale:.4g}° {where}; an open-stub section stands "

@@ -4,46 +4,79 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple
 
-from stubcalc.errors import InputError, warn
+from stubcalc.errors import InputError, one_line, warn
+from stubcalc.formats.over import Setting
+from stubcalc.formats.sources import Source, opened
 from stubcalc.formats.text import STDIN
 from stubcalc.preset import Preset
 from stubcalc.processors import cores
-from stubcalc.study.analyze import Row, analyze
-
-T = TypeVar("T")
+from stubcalc.spec import all_met
+from stubcalc.study.analyze import Analysis, Row
 
 _PER_WORKER = 100  # presets that repay starting a process
 
 
+class Case(NamedTuple):
+    source: str | Source
+    settings: tuple[Setting, ...]
+
+
+class Result(NamedTuple):
+    row: Row  # led by the settings
+    met: bool | None
+
+
 def analyze_each(
-    sources: Sequence[str], load: Callable[[str], Preset]
-) -> Iterator[Row | InputError]:
-    """A row for each source, or the error that it met. Its warnings are issued just before."""
-    for outcome, cautions in _mapped(partial(_attempt, load), sources):
+    sources: Sequence[str],
+    combinations: Sequence[tuple[Setting, ...]],
+    load: Callable[..., Preset],
+    columns: Sequence[str] | None,
+) -> Iterator[Result | InputError]:
+    """For each source under each combination, a row or the error that it met.
+
+    Its warnings are issued just before. What no value could mend is said once, and ends the study.
+    """
+    cases = [case for source in sources for case in _cases(source, combinations)]
+    work, workers = partial(_attempt, load, columns), min(cores(), len(cases) // _PER_WORKER)
+    outcomes: Iterator[tuple[Result | InputError, list[str]]] = map(work, cases)
+    if workers > 1 and all(case.source != STDIN for case in cases):
+        from stubcalc.study.workers import spread
+
+        outcomes = spread(work, cases, workers)
+    for outcome, cautions in outcomes:
         for caution in cautions:
             warn(caution)
         yield outcome
+        if len(sources) == 1 and isinstance(outcome, InputError) and "unknown key" in str(outcome):
+            return
 
 
-def _attempt(load: Callable[[str], Preset], source: str) -> tuple[Row | InputError, list[str]]:
-    outcome: Row | InputError
+def _cases(source: str, combinations: Sequence[tuple[Setting, ...]]) -> list[Case]:
+    """A file is read once for all of its combinations. One that cannot be is a single case."""
+    if len(combinations) > 1:
+        with suppress(InputError):
+            read = opened(source)
+            return [Case(read, each) for each in combinations]
+        return [Case(source, ())]
+    return [Case(source, *combinations)]
+
+
+def _attempt(
+    load: Callable[..., Preset], columns: Sequence[str] | None, case: Case
+) -> tuple[Result | InputError, list[str]]:
+    outcome: Result | InputError
     with warnings.catch_warnings(record=True) as caught:
         try:
-            preset = load(source)
+            preset = load(case.source, **dict(case.settings))
             with preset.blamed():
-                outcome = analyze(preset)
+                analysis = Analysis(preset)
+                row = {each.key: each.value for each in case.settings} | analysis.row(columns)
+                outcome = Result(row, all_met(analysis.findings))
         except InputError as error:
-            outcome = error
+            named = ", ".join(one_line(f"{key}={text}"[:80]) for key, text in case.settings)
+            outcome = InputError(f"{named}: {error}") if named else error
     return outcome, [str(each.message) for each in caught]
-
-
-def _mapped(work: Callable[[str], T], sources: Sequence[str]) -> Iterator[T]:
-    workers = min(cores(), len(sources) // _PER_WORKER)
-    if workers > 1 and STDIN not in sources:
-        from stubcalc.study.workers import spread
-
-        return spread(work, sources, workers)
-    return map(work, sources)

@@ -117,3 +117,4 @@ GROUPS = (
     Group(["rejection_db", "unmet"], lambda a: parts(a.findings)),
     _range("cutoff", lambda a: a.model.cutoffs(a.preset.count)),
 )
+COLUMNS = tuple(name for group in GROUPS for name in group.names)

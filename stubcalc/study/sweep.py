@@ -12,7 +12,7 @@ import numpy as np
 
 from stubcalc import limits, words
 from stubcalc.core.types import CENTRE, Array, Band, Curves
-from stubcalc.errors import InputError, located, shown, suggest
+from stubcalc.errors import InputError, check_columns, located
 from stubcalc.formats import units
 from stubcalc.formats.spec import Reach, checked_bands, checked_point
 from stubcalc.models.choose import model_of
@@ -112,12 +112,7 @@ class Sweep:
             yield beta
 
     def blocks(self, points: int | None, names: Sequence[str]) -> Iterator[Block]:
-        with located("--columns"):
-            for name in names:
-                if name not in COLUMNS:
-                    raise InputError(f"unknown column {shown(name)}; {suggest(name, COLUMNS)}")
-            if not names:
-                raise InputError("names no column")
+        check_columns(names, COLUMNS)
         for beta in self.frequencies(points):
             yield self.columns(beta, self.preset.count, names)
 

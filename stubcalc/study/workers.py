@@ -14,10 +14,11 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
+Item = TypeVar("Item")
 T = TypeVar("T")
 
 
-def spread(work: Callable[[str], T], items: Sequence[str], workers: int) -> Iterator[T]:
+def spread(work: Callable[[Item], T], items: Sequence[Item], workers: int) -> Iterator[T]:
     """Worker i takes every `workers`-th item from the i-th."""
     readers: list[Connection] = []
     processes = []
@@ -43,7 +44,7 @@ def spread(work: Callable[[str], T], items: Sequence[str], workers: int) -> Iter
 
 
 def _serve(
-    work: Callable[[str], T], items: Sequence[str], writer: Connection, readers: list[Connection]
+    work: Callable[[Item], T], items: Sequence[Item], writer: Connection, readers: list[Connection]
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # unwinds, so that a solver ends too

@@ -1,0 +1,92 @@
+"""The values of a parameter study: KEY=LIST, as `analyze --over` takes it."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import product
+from typing import NamedTuple
+
+from stubcalc import limits
+from stubcalc.errors import InputError, located, one_line, shown, warn
+from stubcalc.formats import units
+from stubcalc.formats.document import key_path
+
+_QUANTITIES = (
+    *(units.NUMBER, units.HERTZ, units.DISTANCE, units.IMPEDANCE, units.ANGLE, units.DECIBELS),
+    *(units.CAPACITANCE, units.INDUCTANCE, units.PERCENT),
+)
+
+
+class Setting(NamedTuple):
+    key: str  # as it was typed
+    text: str
+
+    @property
+    def value(self) -> float | str:
+        """For its column: a number in hertz, metres, ohms and so on, or else the text."""
+        if re.fullmatch(r"-?\d{1,15}", self.text):
+            return int(self.text)
+        with suppress(InputError):
+            return units.parse(self.text, _quantity([self.text]), comma_is_decimal=True)
+        return self.text
+
+
+def combinations(lists: Sequence[str], sources: int) -> list[tuple[Setting, ...]]:
+    """Every one, with the last key changing fastest."""
+    settings: dict[tuple[str, ...], list[Setting]] = {}
+    for each in lists:
+        key, equals, text = (part.strip() for part in each.partition("="))
+        if not (key and equals):
+            raise InputError(f"--over: expected KEY=LIST such as rho1=30:40:2, got {shown(each)}")
+        with located(f"--over {one_line(key[:60])}"):
+            if (path := tuple(key_path(key))) in settings:
+                raise InputError("is given twice")
+            settings[path] = [Setting(key, value) for value in _values(key, text)]
+    if (total := sources * math.prod(map(len, settings.values()))) > limits.STUDY:
+        raise InputError(f"--over: {total:,} rows are over the limit of {limits.STUDY:,}")
+    return list(product(*settings.values()))
+
+
+def _values(key: str, text: str) -> list[str]:
+    """A list, or start:stop:step. A unit at the end serves the numbers that have none."""
+    parts = [part.strip() for part in text.split(":")]
+    if len(parts) == 3 and not re.search(r";|@|[^\d,],", text):
+        return _stepped(_with_units(parts))
+    items = [str(item).strip() for item in units.items(text)]
+    if not items:
+        raise InputError("lists no values")
+    if match := re.fullmatch(r"(\d+),(\d+)", text):
+        warn(f"--over {key}={text} is read as two values; for one, write {match[1]}.{match[2]}")
+    return _with_units(items)
+
+
+def _with_units(items: list[str]) -> list[str]:
+    unit = next(filter(None, map(_unit, reversed(items))), "")
+    return [item + unit if re.fullmatch(r"[-+\d.,eE]+", item) else item for item in items]
+
+
+def _unit(item: str) -> str:
+    """As it was typed, if it is one that is known."""
+    known = any(units.unit_of(item) in each.units for each in _QUANTITIES)
+    return item[len(item) - len(units.unit_of(item)) :] if known else ""
+
+
+def _stepped(parts: list[str]) -> list[str]:
+    quantity, unit = _quantity(parts), _unit(parts[1])
+    scale = quantity.units[units.unit_of(parts[1])]
+    start, stop, step = (units.parse(p, quantity, comma_is_decimal=True) / scale for p in parts)
+    if step <= 0 or stop < start:
+        raise InputError(f"start:stop:step must rise, got {shown(':'.join(parts))}")
+    if (steps := (stop - start) / step * (1 + 1e-12) + 1e-9) >= limits.STUDY:
+        raise InputError(f"lists more than the limit of {limits.STUDY:,} values")
+    return [f"{start + i * step:.12g}{unit}" for i in range(int(steps) + 1)]
+
+
+def _quantity(texts: Sequence[str]) -> units.Quantity:
+    for quantity in _QUANTITIES:
+        if all(units.unit_of(text) in quantity.units for text in texts):
+            return quantity
+    raise InputError(f"expected numbers with like units, got {shown(':'.join(texts))}")
