@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from stubcalc.study.synth import synth
     from stubcalc.study.tolerance import tolerance
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "DesignWarning",
     "InputError",

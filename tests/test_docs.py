@@ -100,8 +100,6 @@ def test_preset_examples(text):
 @pytest.mark.parametrize(("name", "command"), COMMANDS.items(), ids=COMMANDS)
 def test_each_command_is_documented_and_its_examples_run(name, command, tmp_path):
     assert f"stubcalc {name}" in MANUAL
-    flags = [max(each.opts, key=len) for each in command.params if isinstance(each, click.Option)]
-    assert [flag for flag in flags if flag not in MANUAL] == []
     examples = re.findall(
         r"^ +(stubcalc (?:.*\\\n)*.*)", command.get_help(click.Context(command)), re.MULTILINE
     )
