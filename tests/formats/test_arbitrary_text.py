@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 
 from stubcalc import InputError
 from stubcalc.formats import units
+from stubcalc.formats.over import combinations
 
 reusing_fixtures = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 
-WORDS = ["0", "1", "35", "1e308", "1e-320", "-", ",", ".", ":", " ", "e", "GHz", "deg", "f0", "Ом", "%", "nan", "inf", "²", "٣", "_"]  # fmt: skip
+WORDS = ["0", "1", "35", "1e308", "1e-320", "-", ",", ".", ":", " ", "e", "GHz", "deg", "f0", "Ом", "%", "nan", "inf", "²", "٣", "_", "j", "+", "m", "ft", "lambda", "dB", "/", "@", ";", ".s1p"]  # fmt: skip
 values = st.text(max_size=12) | st.lists(st.sampled_from(WORDS), max_size=6).map("".join)
 toml_values = st.one_of(
     values.map(lambda text: '"' + text + '"'),
@@ -39,6 +40,22 @@ rho2 = 35
 band = <"2:8GHz">
 max_vswr = <2>
 """.replace(">", "<").split("<")
+CABLE = """f0 = <"14 MHz">
+load = <"60-80j">
+[cable]
+velocity_factor = <0.66>
+loss = <"2 dB/100m @ 10 MHz">
+[section]
+type = "ladder"
+elements = [{ kind = "short", length = <"3 m">, side = <"up">, via_diameter = <"1 mm"> },
+  { kind = "series-r", value = <5>, package = <"0603"> }]
+[spec]
+band = <["10:12MHz", "13:15MHz"]>
+max_loss = <3>
+min_return_loss = <5>
+reject = <"9dB@28MHz">
+""".replace(">", "<").split("<")
+ONE_PORT = ["# MHz S DB R 75", "4000 -10 30", "6000 -3 -170"]
 TOUCHSTONE = ["[Version] 2.0", "# GHz S RI R 50", "[Reference] 50 25", "[Number of Ports] 2", "1 0 0 1 0 1 0 0 0", "2 0 0 0 1 0 1 0 0"]  # fmt: skip
 
 
@@ -71,9 +88,11 @@ def test_noise(run, data):
 
 
 @settings(reusing_fixtures, max_examples=400)
-@given(place=st.sampled_from(range(1, len(PRESET), 2)), value=toml_values)
-def test_any_value_in_a_preset(run, place, value):
-    text = "".join([*PRESET[:place], value, *PRESET[place + 1 :]])
+@pytest.mark.parametrize("preset", [PRESET, CABLE], ids=["lines", "cable"])
+@given(place=st.integers(0, 99), value=toml_values)
+def test_any_value_in_a_preset(run, preset, place, value):
+    place = 1 + 2 * place % (len(preset) - 1)
+    text = "".join([*preset[:place], value, *preset[place + 1 :]])
     assert answered_or_refused(run("analyze - --json", text.encode(), status=None))
 
 
@@ -92,3 +111,22 @@ def test_any_word_in_a_touchstone_file(run, line, word, value):
     assert answered_or_refused(
         run("analyze - -n 3 --json", "\n".join(map(" ".join, lines)).encode(), status=None)
     )
+
+
+@reusing_fixtures
+@given(line=st.integers(0, 2), word=st.integers(0, 5), value=values)
+def test_any_word_in_a_load(run, write, line, word, value):
+    lines = [each.split() for each in ONE_PORT]
+    lines[line][word % len(lines[line])] = value
+    write("x.s1p", "\n".join(map(" ".join, lines)))
+    assert answered_or_refused(
+        run("analyze stub-match --band 4.5:5GHz --load x.s1p --json", status=None)
+    )
+
+
+@reusing_fixtures
+@given(key=st.sampled_from(["rho1", "f0", "load", "count"]), value=values)
+def test_any_list_in_a_study(key, value):
+    with suppress(InputError):
+        for (setting,) in combinations([f"{key}={value}"], 1)[:5]:
+            assert isinstance(setting.value, str) or math.isfinite(setting.value)
