@@ -99,8 +99,14 @@ class Copper:
         return float(x0), float(y0), float(x1), float(y1)
 
     @property
+    def overhang(self) -> float:
+        """How far it reaches past its ports."""
+        x0, _, x1, _ = self.extent
+        return max(-x0, x1 - self.length, 0.0)
+
+    @property
     def lines(self) -> list[Patch]:
-        return [patch for patch in self.patches if patch.role in ("line", "root")]
+        return [patch for patch in self.patches if patch.role in ("line", "root", "feed")]
 
     @property
     def outlines(self) -> list[list[np.ndarray]]:
@@ -117,6 +123,11 @@ class Copper:
             .buffer(-4 * GRID, join_style="mitre")
             .simplify(3 * GRID)
         )
+
+
+def named(element: str) -> str:
+    """An element's number, or the name of a feed or a connector, as a sentence has it."""
+    return f"element {element}" if element[:1].isdigit() else element
 
 
 def rings(shape: Geometry) -> list[list[np.ndarray]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stubcalc.board.copper import Copper, gaps
+from stubcalc.board.copper import Copper, gaps, named
 from stubcalc.board.discontinuities import VIA_RANGE, cutoff
 from stubcalc.board.layout import Board, Node, Piece, Track, walk
 from stubcalc.words import millimetres, quantity
@@ -110,5 +110,5 @@ def _near_pairs(count: int) -> tuple[np.ndarray, np.ndarray]:
 def _coupled(board: Board, copper: Copper, hertz: float) -> Iterator[str]:
     strength, one, other, gap = coupling(board, copper, hertz)
     if strength > _MOST_COUPLING:
-        names = " and ".join(copper.lines[each].element for each in sorted((one, other)))
-        yield f"elements {names} are {millimetres(gap)} apart, and their coupling is left out"
+        names = " and ".join(named(copper.lines[each].element) for each in sorted((one, other)))
+        yield f"{names} are {millimetres(gap)} apart, and their coupling is left out"

@@ -63,7 +63,8 @@ def _named(copper: Copper) -> Iterator[tuple[str, Run]]:
     for _, element, (first, second) in copper.mounts:
         yield element, Run(first.start, second.end, first.width)
     for patch in sorted(copper.lines, key=lambda patch: patch.role != "root"):
-        yield patch.element, patch.run
+        if patch.role != "feed":
+            yield patch.element, patch.run
 
 
 def _places(run: Run, text: str, size: float) -> Iterator[complex]:

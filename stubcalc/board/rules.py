@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stubcalc.board.copper import GRID, Box, Copper, Patch, Via, gaps
+from stubcalc.board.copper import GRID, Box, Copper, Patch, gaps, named
 from stubcalc.board.layout import Piece, Track, walk
 from stubcalc.board.substrate import Substrate
 from stubcalc.errors import require
@@ -88,7 +88,7 @@ def _narrowest(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
     for patch in thin:
         if not (lost := shapely.box(*patch.run.box).difference(kept)).is_empty:
             yield Fault(
-                f"{_name(patch)} is {millimetres(patch.run.width)} wide at "
+                f"{named(patch.element)} is {millimetres(patch.run.width)} wide at "
                 f"{where(complex(lost.centroid.x, lost.centroid.y))}, under the minimum width of "
                 f"{millimetres(substrate.min_width)} (substrate.min_width)"
             )
@@ -109,8 +109,8 @@ def _holes(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
         least, via = getattr(substrate, key), copper.vias[sizes.round(8).argmin()]
         if sizes.min() < least - _SLACK:
             yield Fault(
-                f"{phrase.format(_name(via), millimetres(sizes.min()))} at {where(via.at)}, under "
-                f"the minimum of {millimetres(least)} (substrate.{key})"
+                f"{phrase.format(named(via.element), millimetres(sizes.min()))} at "
+                f"{where(via.at)}, under the minimum of {millimetres(least)} (substrate.{key})"
             )
 
 
@@ -129,17 +129,16 @@ def _edge(substrate: Substrate, copper: Copper, outline: Box) -> Iterator[Fault]
         patch = own[inside.min(axis=1).argmin()]
         place = f"{millimetres(abs(inside.min()))} {'from' if inside.min() >= 0 else 'past'}"
         yield Fault(
-            f"{_name(patch)}, at {where(patch.run.middle)}, is {place} the board's edge, against a "
-            f"minimum of {millimetres(substrate.min_edge)} (substrate.min_edge): lengthen --feed",
+            f"{named(patch.element)}, at {where(patch.run.middle)}, is {place} the board's edge, "
+            f"against a minimum of {millimetres(substrate.min_edge)} (substrate.min_edge): "
+            "lengthen --feed",
             shorted=bool(inside.min() < 0),
         )
 
 
-def _name(patch: Patch | Via) -> str:
-    return f"element {patch.element}" if patch.element[:1].isdigit() else patch.element
-
-
 def _both(one: Patch, other: Patch) -> str:
     if one.element == other.element:
-        return f"two parts of {_name(one)}"
-    return " and ".join(sorted((_name(one), _name(other)), key=lambda name: (len(name), name)))
+        return f"two parts of {named(one.element)}"
+    return " and ".join(
+        sorted((named(one.element), named(other.element)), key=lambda name: (len(name), name))
+    )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 # Rogers' design values near 10 GHz, and a typical FR4 near 2 GHz, whose εr may be 4.2 to 4.7.
 # Check them against the data sheet for your thickness.
-LAMINATES: dict[str, dict[str, object]] = {
+LAMINATES: dict[str, dict[str, float]] = {
     "fr4": {"er": 4.4, "tan_delta": 0.02},
     "ro4350b": {"er": 3.66, "tan_delta": 0.0037},
     "ro4003c": {"er": 3.55, "tan_delta": 0.0027},

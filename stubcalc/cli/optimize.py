@@ -11,7 +11,8 @@ from stubcalc.cli.output import deliver, file_option
 @click.option(
     "--vary",
     type=Values("a,b"),
-    help="Names such as rho1, len2 or elements.2.z; or impedances, widths, lengths. "
+    help="Names such as rho1 or elements.2.z, and on a board elements.2.width; or impedances, "
+    "widths, lengths. "
     "[default: impedances; of a cable, lengths; on a board, widths and lengths]",
 )
 @click.option("--min-z", type=Value("ohms"), help="[default: 0.4 z0; on a board, 15]")

@@ -1,10 +1,12 @@
-"""What tuning on a board must keep: widths and lengths that can be etched, and the band's edges."""
+"""What tuning on a board must keep: sizes that can be etched, and a filter's shape."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +23,8 @@ from stubcalc.models.microstrip import Microstrip
 from stubcalc.spec import LOSS, REJECT, Part, Spec
 
 _OHMS = Bounds(15.0, 130.0)  # over which the microstrip model has been checked
+_SKIRT = np.array([1.1, 1.3, 1.7, 2.4])  # times an edge, or into it: the ranges that are watched
+_KEPT, _ENOUGH = 0.75, 30.0  # of the rejection in each, and the dB that need not be passed
 _STEP = 1e-6  # metres that a bound keeps clear of a rule, for the digits that a preset drops
 
 
@@ -85,20 +89,41 @@ def _below_mode(model: Microstrip) -> float:
     return 0.97 * float(np.interp(-top, -NEAR_MODE * modes, widths))
 
 
-def held_edges(passed: Sequence[Band], spec: Spec, slack: float) -> Iterator[Part]:
-    """Parts that keep the half-power points beside each band within a fraction of where they are.
+class Edge(NamedTuple):
+    """A half-power point, and the far end of the stop range beyond it."""
 
-    On a side where the spec asks for rejection, that does the holding.
-    """
+    at: float
+    beyond: float
+
+
+def free_edges(passed: Sequence[Band], spec: Spec) -> Iterator[Edge]:
+    """Those beside the spec's bands, on each side where it asks for no rejection."""
     edges = [0.0, *(edge for each in passed for edge in each), math.inf]
     ends = [0.0, *(end for band in spec.bands for end in band), math.inf]
     for i, edge in enumerate(edges[1:-1], 1):
-        way, beside = (-1 if i % 2 else 1), passed[(i - 1) // 2]
-        place = int(np.searchsorted(ends, edge))
+        beside, place = passed[(i - 1) // 2], int(np.searchsorted(ends, edge))
         if not (0 < edge < math.inf and place % 2):  # or it lies in a band
             continue
         passes = any(low < beside[1] and high > beside[0] for low, high in spec.bands)
         if passes and not any(ends[place - 1] <= p.band[0] <= ends[place] for p in spec.reject):
-            outward = min(slack * edge, 0.4 * abs(edges[i + way] - edge))  # within a narrow notch
-            yield Part(REJECT, HALF_POWER_DB, (edge + way * outward,) * 2)
-            yield Part(LOSS, HALF_POWER_DB, (edge - way * slack * edge,) * 2)
+            yield Edge(edge, edges[i - 1 if i % 2 else i + 1])
+
+
+def held(edges: Iterable[Edge], slack: float) -> Iterator[Part]:
+    """Parts that keep each within a fraction of where it is, and inside a narrow notch."""
+    for at, beyond in edges:
+        step = math.copysign(slack * at, beyond - at)
+        yield Part(REJECT, HALF_POWER_DB, (at + min(step, 0.4 * (beyond - at), key=abs),) * 2)
+        yield Part(LOSS, HALF_POWER_DB, (at - step,) * 2)
+
+
+def skirts(edges: Iterable[Edge], model: Microstrip) -> Iterator[Part]:
+    """Parts that keep most of the rejection that the copper starts with, beyond each edge."""
+    for at, beyond in edges:
+        marks = at * _SKIRT ** math.copysign(1, beyond - at)
+        first, last = sorted((at, beyond))
+        within = max(first, model.known[0]), min(last, model.known[1], model.trusted_to)
+        for low, high in pairwise(np.sort(marks).clip(*within).tolist()):
+            if high > low:
+                least = _KEPT * model.least_loss((low, high), model.preset.count or 1)[0]
+                yield Part(REJECT, min(least, _ENOUGH), (low, high))

@@ -28,10 +28,11 @@ class Effort(NamedTuple):
     tolerance: float
     steps: tuple[int, ...]  # the most in each round
     hair: float  # that a firm part keeps clear of its limit, for the digits that a preset drops
+    deepest: float  # the least allowance, where rejection is the only part: 0 is 4 dB to spare
 
 
-EXACT = Effort(1e-9, (80, 80, 80), 2e-7)
-ROUGH = Effort(1e-3, (30, 8, 8), 3e-3)  # a lossy model is slower, and not so near the truth
+EXACT = Effort(1e-9, (80, 80, 80), 2e-7, -12.0)
+ROUGH = Effort(1e-3, (30, 8, 8), 3e-3, 0.0)  # a lossy model is slower, and not so near the truth
 
 
 class Goal(NamedTuple):
@@ -104,7 +105,11 @@ class Landscape:
         """Each round adds the peaks that lay between the last round's frequencies."""
         places, fine, tolerance = self.places(), self.places(12), self.effort.tolerance
         cost = np.append(0 * x, [1, _FIRMNESS])
-        least = 0.0 if any(part.kind in (VSWR, LOSS) for part in self.goal.soft) else -12.0
+        least = (
+            0.0
+            if any(part.kind in (VSWR, LOSS) for part in self.goal.soft)
+            else self.effort.deepest
+        )
         bounds = np.append(self.bounds[0], [least, 0]), np.append(self.bounds[1], [1e4, 1e4])
 
         def room(rows: Array) -> Array:

@@ -6,6 +6,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable, Iterator
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,15 @@ from stubcalc import __version__, words
 from stubcalc.board.copper import Box
 from stubcalc.board.layout import Board
 from stubcalc.board.pcb import Pcb, mask_opening
+from stubcalc.board.substrate import LAMINATES
 from stubcalc.errors import require
 
 _MM = 1e3
+_REQUEST = (
+    "This is an RF circuit. Please do not change the laminate, its thickness or any width, or add "
+    "copper. The openings in the mask (.gts, .gbs) are meant to be wide. The ground, and any feeds "
+    "and lands, are meant to reach the ends of the outline (.gko)."
+)
 
 
 def archive(pcb: Pcb, board: Board, name: str, title: str, laminate: str | None) -> bytes:
@@ -91,21 +98,16 @@ def _note(pcb: Pcb, board: Board, title: str, laminate: str | None) -> Iterator[
     substrate, (x0, y0, x1, y1) = board.substrate, pcb.outline
     sizes = sorted({via.diameter for via in pcb.copper.vias})
     drills = words.listed(list(map(words.millimetres, sizes)))
-    material = f"{laminate.upper()}, " if laminate else ""
+    stated = LAMINATES[laminate.strip().lower()]["er"] if laminate else 0.0
+    material = f"{laminate}, ".upper() * (abs(stated / substrate.er - 1) < 0.15)
+    weight = f"{substrate.thickness * 1e6:g} um finished" if substrate.thickness else "the thinnest"
     yield from (title, "", f"Two layers, {(x1 - x0) * _MM:.2f} x {(y1 - y0) * _MM:.2f} mm.", "")
-    yield f"Top (.gtl)     {substrate.thickness * 1e6:g} um finished copper: the circuit"
-    yield (
-        f"Dielectric     {material}{substrate.height * _MM:g} mm between the coppers, "
-        f"er {substrate.er:g}, tan delta {substrate.tan_delta:g}"
-    )
+    yield f"Top (.gtl)     {weight} copper: the circuit"
+    yield f"Dielectric     {material}{substrate.height * _MM:g} mm between the coppers"
+    yield f"               er {substrate.er:g}, tan delta {substrate.tan_delta:g}"
     yield "Bottom (.gbl)  a ground plane"
     yield "Holes (.drl)   " + (f"{len(pcb.copper.vias)}, all plated: {drills}" if sizes else "none")
-    yield from (
-        "",
-        "This is an RF circuit. Please do not change the laminate, its thickness or any",
-    )
-    yield "width, or add copper. The openings in the mask (.gts, .gbs) are meant to be wide."
-    yield "The ground, and any feeds and lands, are meant to reach the ends of the outline (.gko)."
+    yield from ("", *wrap(_REQUEST, 78))
     yield f"A track of {board.z0:g} ohms is {board.feed_width * _MM:.3f} mm wide."
     if pcb.copper.mounts:
         yield from ("", "Parts to fit:")

@@ -43,7 +43,10 @@ def _items(copper: Copper, board: Board, name: str) -> Iterator[str]:
         yield f'(fp_text {kind} {_quoted(text)} (at {place}) (layer "F.Fab") {_FONT})'
     yield _polygon(around, "F.CrtYd", "(width 0.05) (fill none)")
     yield from (_polygon(island[0], "F.Cu") for island in copper.outlines)
-    opening = mask_opening(copper, height, (ports[0], low, ports[1], high))
+    # The tracks that meet it stay masked: an opening over two nets fails the rule check.
+    half = width / 2 + 5e-5
+    tracks = [(left - 1, -half, ports[0], half), (ports[1], -half, right + 1, half)]
+    opening = mask_opening(copper, height, (left, low, right, high), tracks)
     yield from (_polygon(ring, "F.Mask") for ring in opening)
     for part, element, pads in copper.mounts:
         text = _quoted(f"{element}: {words.value(part, board.f0)}")

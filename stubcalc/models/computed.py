@@ -84,7 +84,7 @@ class Computed(Sampled):
         if count is None:
             return super().pass_ranges(count)
         top = max((self.span[1], *self.preset.marks))
-        farthest = max(top, min(_FARTHEST, self.known[1], self._trusted_to))
+        farthest = max(top, min(_FARTHEST, self.known[1], self.trusted_to))
         while True:
             beta = self._grid((self.span[0], top), count)
             ranges = half_power_ranges(beta, self._curve("loss_db", beta, count))
@@ -94,7 +94,7 @@ class Computed(Sampled):
             top = min(2 * top, farthest)
 
     @property
-    def _trusted_to(self) -> float:
+    def trusted_to(self) -> float:
         return math.inf
 
     @cached_property

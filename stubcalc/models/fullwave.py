@@ -13,8 +13,6 @@ import numpy as np
 from stubcalc import limits, words
 from stubcalc.board.circuit import Circuit
 from stubcalc.board.layout import Arm, Node
-from stubcalc.board.placement import copper_of
-from stubcalc.board.rules import faults
 from stubcalc.core.trig import nearest_turn
 from stubcalc.core.types import CENTRE, Array, Band, Curves
 from stubcalc.errors import InputError
@@ -113,13 +111,12 @@ class FullWave(Computed):
 
     def _scene(self, count: int) -> Scene:
         self.preset.whole_cascade(_NAME, count, limits.SOLVED_ELEMENTS)
-        board, pieces = self.fast.board, self.fast.layout(count)
-        copper = copper_of(board, pieces)
+        board, copper = self.fast.board, self.fast.copper(count)
         if copper.mounts:
             raise InputError(
                 f"{_NAME} solves copper alone, and this has lumped parts: use --model microstrip"
             )
-        for fault in faults(board.substrate, pieces, copper):
+        for fault in self.fast.faults(count):
             if fault.shorted and any(len(island) > 1 for island in copper.outlines):
                 raise InputError(f"{fault.message}, and closes a loop: the solver's mesh has none")
             self.preset.warn(fault.message)

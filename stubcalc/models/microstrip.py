@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cache, cached_property
 from typing import Any
 
@@ -12,9 +12,9 @@ from stubcalc import limits
 from stubcalc.board.circuit import Circuit
 from stubcalc.board.copper import Copper
 from stubcalc.board.doubts import doubts, highest_frequency
-from stubcalc.board.layout import Board, Piece
+from stubcalc.board.layout import Board
 from stubcalc.board.placement import copper_of
-from stubcalc.board.rules import faults
+from stubcalc.board.rules import Fault, faults
 from stubcalc.core.elements import Ladder, size
 from stubcalc.core.types import CENTRE, Array
 from stubcalc.errors import InputError
@@ -40,6 +40,8 @@ class Microstrip(Computed):
         f0, load = preset.known_f0("microstrip"), preset.ports.resistance
         self.board = board = Board(preset.substrate, f0, preset.z0, load)
         self.layout = cache(lambda count: board.lay_out(Ladder((section,), count)))
+        self.copper = cache(lambda count: copper_of(board, self.layout(count)))
+        self._fed = cache(self._with_feeds)
 
     def bare(self, beta: Array, count: int, factors: Mapping[str, Any] | None = None) -> TwoPort:
         circuit = self._circuit(beta, factors)
@@ -58,14 +60,17 @@ class Microstrip(Computed):
         return other
 
     def review(self) -> None:
-        pieces = self.layout(min(self.preset.count or 3, 3))
-        copper = copper_of(self.board, pieces)
-        for fault in faults(self.board.substrate, pieces, copper):
+        count = min(self.preset.count or 3, 3)
+        for fault in self.faults(count):
             self.preset.warn(fault.message)
-        self.doubt(pieces, copper)
+        self.doubt(count)
 
-    def doubt(self, pieces: Sequence[Piece], copper: Copper) -> None:
+    def faults(self, count: int | None) -> Iterator[Fault]:
+        return faults(self.board.substrate, self.layout(count), self._fed(count))
+
+    def doubt(self, count: int | None) -> None:
         """Warn of the model's limits."""
+        pieces, copper = self.layout(count), self._fed(count)
         top = self.preset.axis.hertz(self.highest_reported)
         if causes := list(doubts(self.board, pieces, copper, top)):
             check = "" if copper.mounts else ". Check it with --model fullwave"
@@ -83,13 +88,18 @@ class Microstrip(Computed):
         return ["Microstrip circuit model, without coupling between lines."]
 
     @property
-    def _trusted_to(self) -> float:
+    def trusted_to(self) -> float:
         return highest_frequency(self.board, self.layout(2))[0] / self.board.f0 * CENTRE
 
     @cached_property
     def _period(self) -> int:
         """The pieces that each further section adds: none to a uniform line, or to bare stubs."""
         return len(self.layout(4)) - len(self.layout(3))
+
+    def _with_feeds(self, count: int) -> Copper:
+        """As far as any stub could come near them."""
+        copper: Copper = self.copper(count)
+        return copper.fed(self.board.feeds, copper.overhang + 2 * self.board.substrate.height)
 
     def _circuit(self, beta: Array, factors: Mapping[str, Any] | None = None) -> Circuit:
         hertz = self.preset.axis.hertz(np.maximum(beta, LOWEST))

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from stubcalc import words
 from stubcalc.board.copper import Copper
 from stubcalc.board.layout import Board, Branch, Node, Piece, Track
-from stubcalc.board.pcb import Pcb, pcb, usual_feed
-from stubcalc.board.placement import copper_of, numbered
+from stubcalc.board.pcb import Pcb, least_feed, pcb, usual_feed
+from stubcalc.board.placement import numbered
 from stubcalc.board.rules import faults
 from stubcalc.core.elements import Lumped
 from stubcalc.errors import InputError, UnreachableError, shown
@@ -49,26 +49,21 @@ def artwork(preset: Preset, given: Mapping[str, object], *, whole: bool = False)
     feed, strict = options.optional("feed", _feed), options.optional("strict", units.flag)
     with preset.blamed():
         model, circuit = circuit_of(preset)
-        board, pieces = model.board, model.layout(preset.count)
-        copper, etched = (
-            circuit.fed(board.feeds, feed or 0.0),
-            Analysis(model.preset, model),
-        )
-        made = (
-            pcb(board, circuit, usual_feed(board, circuit) if feed is None else feed)
-            if whole
-            else None
-        )
-        broken = list(
-            faults(board.substrate, pieces, made.copper if made else copper, made and made.outline)
-        )
+        board, pieces, made = model.board, model.layout(preset.count), None
+        etched, broken = Analysis(model.preset, model), list(model.faults(preset.count))
+        if whole:
+            made = pcb(board, circuit, usual_feed(board, circuit) if feed is None else feed)
+            broken = list(faults(board.substrate, pieces, made.copper, made.outline))
         complaints = [fault.message for fault in broken]
         if all_met(etched.findings) is False:
             missed = words.failures(etched.findings, preset)
             complaints.append(
                 f"etched, it fails {missed}. Tune it with optimize --model microstrip"
             )
-        model.doubt(pieces, circuit)
+        model.doubt(preset.count)
+    if whole and feed and feed < least_feed(board, circuit):
+        room = words.millimetres(usual_feed(board, circuit))
+        preset.warn(f"this --feed leaves the connectors too little room; {room} is usual")
     if (feed or (whole and feed is None)) and preset.ports.load and len(set(board.feeds)) == 1:
         preset.warn("the load must be what is seen at the circuit's end, through port 2's feed")
     if strict and complaints:
@@ -77,17 +72,18 @@ def artwork(preset: Preset, given: Mapping[str, object], *, whole: bool = False)
         raise UnreachableError(f"{short.message}, so no Gerber is written: see -o FILE.png")
     for complaint in complaints:
         preset.warn(complaint)
+    copper = circuit.fed(board.feeds, feed or 0.0)
     return Artwork(list(_rows(pieces, board.f0, "")), copper, made, board, etched)
 
 
 def circuit_of(preset: Preset) -> tuple[Microstrip, Copper]:
     preset.whole_cascade("a layout")
     model = Microstrip(replace(preset, model="microstrip"))
-    return model, copper_of(model.board, model.layout(preset.count))
+    return model, model.copper(preset.count)
 
 
 def _feed(value: object) -> float:
-    metres = 0.0 if value in (0, "0") else units.non_negative(value, units.DISTANCE)
+    metres = 0.0 if value in (0, "0") else units.parse(value, units.DISTANCE)
     if metres and not 1e-6 <= metres <= 1:
         raise InputError(f"must be 0, or from 1 µm to 1 m, got {shown(value)}")
     return metres

@@ -197,7 +197,7 @@ def test_lumped_parts_get_pads_their_values_and_a_via(run):
         ("--strict --max-vswr 1.1 -o x.svg", "etched, it fails VSWR 1.1"),
         ("--strict --set min_width=2mm -o x.csv", "mm wide at x "),
         ("--strict --set min_drill=0.4mm -o x.png", "substrate.min_drill"),
-        ("--strict --set min_edge=4mm -o x.zip", "from the board's edge"),
+        ("--strict --feed 2mm --set min_edge=12mm -o x.zip", "from the board's edge"),
     ],
 )
 def test_strict_writes_nothing_where_there_would_be_a_warning(run, tmp_path, flags, cause):
@@ -216,3 +216,39 @@ def test_shorted_copper_is_drawn_but_never_written_as_gerber(run, tmp_path):
 def test_a_via_whose_pad_lies_on_another_stub(run):
     board = Path(__file__).parent.parent / "fullwave/boards/combined-tee-1-3GHz.toml"
     assert "element 10 and element 10.8 touches at x 8.17, y 7.94 mm" in run(f"layout {board}").err
+
+
+OVERHANG = """
+[section]
+type = "ladder"
+elements = [{ kind = "short", use = "b" }, { kind = "line", z = 50, length = 30 }]
+[sections.b]
+type = "ladder"
+elements = [{ kind = "line", z = 70, length = 2 }, { kind = "open", z = 50, length = 40 }, { kind = "line", z = 70 }]
+"""
+
+
+def test_a_stub_beside_a_feed_is_checked_and_kept_bare_of_mask(run):
+    ran = run(f"layout - {BOARD} --f0 2GHz -o x.kicad_mod", OVERHANG)
+    assert "element 1.2 and the feed of port 1 are 0.2" in ran.err
+    assert (
+        "and the feed of port 1 is 0.2"
+        in run(f"layout - {BOARD} --f0 2GHz --set min_width=0.3mm", OVERHANG).err
+    )
+    shapes = {
+        each.layer: shapely.Polygon([(p.x, p.y) for p in each.pts])
+        for each in Footprint.open_mod("x.kicad_mod").polygons
+    }
+    assert shapes["F.Mask"].buffer(1e-4).covers(shapes["F.Cu"])
+
+
+@pytest.mark.parametrize("rules", ["min_edge=4mm", "min_ring=0.4mm", "min_drill=0.8mm"])
+def test_the_rest_of_the_board_keeps_the_rules_too(run, rules):
+    assert (
+        run(f"{TEES} --set via_diameter=0.8mm --set {rules} --max-vswr 2 --strict -o x.zip").err
+        == ""
+    )
+
+
+def test_a_feed_too_short_for_the_connectors(run):
+    assert "too little room; 8 mm is usual" in run(f"{TEES} --feed 3mm -o x.zip").err

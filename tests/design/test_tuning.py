@@ -1,6 +1,7 @@
 """`optimize` on a board."""
 
 import numpy as np
+import oracles
 import pytest
 from fullwave.specs import seeded
 from pytest import approx
@@ -120,3 +121,32 @@ def test_a_solver_that_is_never_satisfied_is_run_four_times(run, solved, monkeyp
     monkeypatch.setattr(Corrected, "bare", Microstrip.bare)
     ran = run(f"optimize - --model fullwave {ROGERS}", run(FILTER).out, status=1)
     assert (len(solved), ran.out) == (4, "")
+
+
+def losses(run, text, at):
+    return [row["loss_db"] for row in run(f"sweep - --at {at} --json", text).json]
+
+
+def test_a_low_pass_with_no_rejection_in_its_spec_keeps_its_stop_band(run):
+    design = run("synth lowpass --cutoff 1GHz --ripple 0.1 --stubs 5").out
+    board = run(f"optimize - --model microstrip {FR4}", design).out
+    assert min(losses(run, board, "1.35,1.5,1.75,2,2.25GHz")) > 29.5
+
+
+def test_a_notch_is_made_no_wider_than_its_margin_needs(run):
+    text = (
+        'f0 = "2.4 GHz"\n[section]\ntype = "tee-open"\nrho1 = 50\nrho2 = 50\nlen1 = 30\nlen2 = 90'
+    )
+    board = run(f"optimize - --model microstrip {FR4} --reject 25dB@2.35:2.45GHz", text).out
+    passing, *stopped = losses(run, board, "1,2.35,2.45GHz")
+    assert passing < 3
+    assert min(stopped) > 25
+
+
+def test_the_phase_is_the_designs_between_the_ends_of_the_copper(run):
+    board = run(
+        f"optimize pi-open -n 3 --f0 2GHz --line-length 108 --model microstrip {ROGERS}"
+    ).out
+    (row,) = run("sweep - --at 2GHz --columns phase_deg --json", board).json
+    s21 = oracles.scattering(oracles.abcd(stubcalc.load("pi-open").section, 90.0, 3), 50)[1]
+    assert row["phase_deg"] == approx(np.angle(s21, deg=True), abs=1)

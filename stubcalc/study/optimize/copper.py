@@ -10,16 +10,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from stubcalc import words
-from stubcalc.board.placement import copper_of
-from stubcalc.board.rules import faults
 from stubcalc.core.elements import DrawnLine
 from stubcalc.design.bounds import Bounds
-from stubcalc.design.etching import copper_bounds, etchable, held_edges
+from stubcalc.design.etching import copper_bounds, etchable, free_edges, held, skirts
 from stubcalc.design.mapping import Corrected
 from stubcalc.design.minimax import Goal
 from stubcalc.design.optimize import Search
 from stubcalc.design.variables import tied_if_equal, variables
-from stubcalc.errors import UnreachableError
+from stubcalc.errors import InputError, UnreachableError
 from stubcalc.formats.document import overridden
 from stubcalc.formats.drawn import distance, drawn_document
 from stubcalc.models.fullwave import FullWave
@@ -66,6 +64,7 @@ def tuned(model: Model, request: Request) -> Optimized:
     if best.complaint:
         raise UnreachableError(f"the best copper found {best.complaint}")
     best.model.review()
+    notes += ["No pass band was held: see --band."] * (not model.spec.bands)
     notes += ["The phase at f0 is held."] * (tuning.goal.phase is not None)
     notes += ["The 3 dB points are held within 3%."] * bool(tuning.kept_edges)
     design = Design(best.model.preset, Analysis(best.model.preset, best.model), tuple(notes))
@@ -82,6 +81,8 @@ class _Tuning:
         fast = Microstrip(replace(preset, model="microstrip"))
         self._document, self._text = overridden(preset.document, stated_band(fast)), preset.text
         self._came_drawn = all(isinstance(line, DrawnLine) for line in preset.lines)
+        if not preset.lines:
+            raise InputError("has no tracks to tune: lumped values stay as they are")
         if not self._came_drawn:
             whole = etchable(preset.whole_cascade("tuning on a board"), fast.board)
             self._document = drawn_document(self._document, fast.board, fast.board.lay_out(whole))
@@ -92,15 +93,17 @@ class _Tuning:
         self.chosen = few_enough(tied_if_equal(chosen) if len(chosen) > _MOST_FREE else chosen)
         self.bounds = list(copper_bounds(base, self.chosen, request.ohms, request.degrees))
 
-        spec = base.spec
-        self.goal = request.goal(base, margin=bool(spec.parts))._replace(phase_slack=_PHASE_AIMED)
         # The design is its ideal lines, or for drawn copper what that does now. Its 3 dB points
         # are only preferred if a rejection or a phase already makes it the circuit that it is.
-        passed = (fast.simpler or fast).passed(count)
-        aimed, kept = (list(held_edges(passed, spec, by)) for by in (_EDGES_AIMED, _EDGES_KEPT))
-        self.kept_edges = [] if spec.reject or spec.line_length else kept
-        self._preferred = self.goal._replace(firm=[*self.goal.firm, *aimed])
-        self.goal = self._preferred if self.kept_edges else self.goal
+        spec, design = base.spec, fast.simpler or fast
+        goal = request.goal(base, margin=bool(spec.parts))
+        if goal.phase is not None:
+            goal = goal._replace(phase=phase_at_f0(design), phase_slack=_PHASE_AIMED)
+        edges = list(free_edges(design.passed(count), spec))
+        holding = goal._replace(firm=[*goal.firm, *held(edges, _EDGES_AIMED)])
+        self.kept_edges = [] if spec.reject or spec.line_length else list(held(edges, _EDGES_KEPT))
+        self.goal = holding if self.kept_edges else goal
+        self._preferred = goal._replace(firm=[*holding.firm, *skirts(edges, base)])
 
     @cached_property
     def start(self) -> _Attempt:
@@ -141,6 +144,8 @@ class _Tuning:
     def _candidates(self) -> Generator[Sequence[float], None, None]:
         """The most margin near the start; then a smaller step; then other valleys."""
         base, start = self._base, self.start.values
+        if not base.spec.bands:  # nothing else limits the price of more rejection
+            yield from (self._nearest(base, start, self.goal, each) for each in (1.15, 1.5))
         yield self._nearest(base, start, self._preferred)
         if self.goal != self._preferred:
             yield self._nearest(base, start, self.goal)
@@ -172,10 +177,7 @@ class _Tuning:
         }
         preset = read_back(overridden(self._document, changes), self._text)
         model = Microstrip(replace(preset, name=self.asked.name))
-        pieces = model.layout(preset.count)
-        if fault := next(
-            faults(model.board.substrate, pieces, copper_of(model.board, pieces)), None
-        ):
+        if fault := next(model.faults(preset.count), None):
             return _Attempt(values, model, f"cannot be etched: {fault.message}", math.inf)
         return self._judged(values, model)
 
