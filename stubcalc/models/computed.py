@@ -13,7 +13,8 @@ import numpy as np
 
 from stubcalc.core.elements import total_length
 from stubcalc.core.search import distinct, peaks
-from stubcalc.core.types import CENTRE, Array, Band
+from stubcalc.core.types import CENTRE, Array, Band, meets
+from stubcalc.limits import LOSSY_SAFE_COUNT
 from stubcalc.models.choose import model_of
 from stubcalc.models.lossy_curves import cascade_curves
 from stubcalc.models.model import Model, Trials
@@ -22,7 +23,7 @@ from stubcalc.models.twoport import Chain, TwoPort
 
 STEP = 0.05  # degrees between the samples on which bands are found
 LOWEST = 1e-6  # degrees: stands for 0 Hz, where a stub or a capacitor is infinite
-_MOST_SAMPLES = 40_000
+_MOST_SAMPLES, _MOST_RECHECKED = 40_000, 50
 _FARTHEST = 8 * CENTRE  # that a pass range is followed
 
 
@@ -55,7 +56,8 @@ class Computed(Sampled):
         marks = [CENTRE, *self.span, *self.preset.marks, *(self._fallback or ())]
         across = (np.linspace(*band, 101) for band in self.preset.spec.ranges)
         beta = distinct(self._grid((self.span[0], max(marks))), np.array(marks), *across)
-        return distinct(beta.clip(*self.known))
+        beside = self.landmarks()[0].clip(beta[0], beta[-1])
+        return distinct(np.concatenate([beta, beside]).clip(*self.known))
 
     @cached_property
     def chain(self) -> Chain:  # type: ignore[override]
@@ -70,6 +72,15 @@ class Computed(Sampled):
     def neighbours(self, beta: Array) -> tuple[Array, Array]:
         below = np.maximum(beta - 1e-5, LOWEST)
         return below, below + 2e-5
+
+    def safe_count(self, band: Band, max_vswr: float) -> float:
+        """That of the samples, less any last counts that fail between them."""
+        count = super().safe_count(band, max_vswr)
+        for _ in range(_MOST_RECHECKED if 0 < count < LOSSY_SAFE_COUNT else 0):
+            if not count or meets(self._extreme("vswr", band, int(count), 1)[0], max_vswr):
+                break
+            count -= 1
+        return count
 
     def trials(self, factors: Mapping[str, Array], beta: Array, count: int) -> Trials:
         column = next(iter(factors.values()))  # for its rows, which no value may depend on
@@ -108,7 +119,7 @@ class Computed(Sampled):
             value = self._curve(name, beta.ravel(), count).reshape(beta.shape)
             return 1 / (2 + value) if sign < 0 else 1 - 1 / (2 + value)
 
-        beta = self._grid(band, count)
+        beta = distinct(self._grid(band, count), self.landmarks()[0].clip(*band))
         values = height(beta)
         floor = values.max() - 0.3 * np.ptp(values)
         places, heights = peaks(height, beta, values, floor, most=8)

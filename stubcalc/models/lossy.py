@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 
-from stubcalc.core.elements import Ladder, Line, Lumped, Part, Stub
-from stubcalc.core.types import CENTRE, Array
+from stubcalc.core.elements import Ladder, Line, Lumped, Part, Stub, flatten, has_resistors
+from stubcalc.core.merge import is_shunt
+from stubcalc.core.types import CENTRE, Array, Band
 from stubcalc.errors import InputError
 from stubcalc.models.abcd import Abcd
 from stubcalc.models.computed import LOWEST, Computed
@@ -18,6 +19,7 @@ from stubcalc.models.model import Model
 from stubcalc.models.twoport import Chain, TwoPort
 from stubcalc.preset import Preset
 
+_BESIDE = np.geomspace(1e-7, 2.0, 250)  # degrees
 _OPAQUE = 300.0  # nepers of one line: more would overflow, and change nothing
 
 
@@ -40,6 +42,29 @@ class LossyLines(Computed):
 
     def bare_chain(self, beta: Array) -> Chain:
         return Chain(self.bare(beta, 1))
+
+    @cached_property
+    def passbands(self) -> list[Band]:
+        return self._clipped(self.design.passbands) if self._as_ideal else super().passbands
+
+    @cached_property
+    def stopbands(self) -> list[Band]:
+        return self._clipped(self.design.stopbands) if self._as_ideal else super().stopbands
+
+    def landmarks(self) -> tuple[Array, Array]:
+        """Beside each edge of the lossless section's bands, where a long cascade fails first."""
+        edges = np.ravel(self.design.stopbands[:100])
+        return (edges[:, None] + np.outer([-1, 1], _BESIDE).ravel()).ravel(), np.empty(0)
+
+    @property
+    def _as_ideal(self) -> bool:
+        """A load does not move the bands. Nor does loss, in stubs with no line between them."""
+        in_shunt = all(map(is_shunt, flatten(self.section)))
+        return not has_resistors(self.section) and (in_shunt or not self.nepers)
+
+    def _clipped(self, bands: list[Band]) -> list[Band]:
+        first, last = float(self.beta[0]), float(self.beta[-1])
+        return [(max(a, first), min(b, last)) for a, b in bands if b > first and a < last]
 
     @property
     def simpler(self) -> Model | None:

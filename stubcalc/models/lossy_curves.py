@@ -89,7 +89,8 @@ def _transmission(log: Array) -> Array:
 
 @np.errstate(divide="ignore")
 def vswr_of(reflection: Array) -> Array:
-    return (1 + reflection) / np.maximum(1 - reflection, 0.0)
+    """Infinite where only rounding keeps the reflection from being whole."""
+    return (1 + reflection) / np.where(reflection > 1 - 1e-14, 0.0, 1 - reflection)
 
 
 @np.errstate(divide="ignore")

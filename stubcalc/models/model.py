@@ -134,7 +134,7 @@ class Model(ABC):
     def design(self) -> Ideal:
         """The section as ideal lines, without its resistors or its load."""
         section = without_resistors(self.preset.ladder("the ideal model"))
-        return Ideal(section, self.preset.z0, self.preset.marks)
+        return Ideal(section, self.preset.z0, [*self.preset.marks, self.span[1]])
 
     def _default_band(self) -> Band | None:
         """The design's K_П band. Drawn copper is tuned only as etched, so failing that its own."""
