@@ -100,3 +100,13 @@ def test_a_network_goes_out_and_comes_in_as_a_section():
     assert stubcalc.sweep(stubcalc.load(cell, {"count": 3}))["vswr"] == pytest.approx(three["vswr"])
     with pytest.raises(stubcalc.InputError, match="this Network has 1"):
         stubcalc.load(cell.s11)
+
+
+def test_options_may_be_numpy_numbers_and_a_measured_cell_takes_a_count():
+    design = stubcalc.synth("lowpass", cutoff="2GHz", ripple=np.float64(0.1), stubs=np.int64(3))
+    cell = stubcalc.network(design, band="1:3GHz", points=21)
+    assert stubcalc.network(stubcalc.load(cell), count=np.int64(2)).s == pytest.approx(
+        (cell**cell).s
+    )
+    with pytest.raises(stubcalc.InputError, match="expected a Preset"):
+        stubcalc.optimize("tee-short")

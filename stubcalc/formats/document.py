@@ -133,19 +133,24 @@ def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
 
 def stated(options: Mapping[str, object]) -> Document:
     """The options that were given, as a document would hold them."""
-    given = {key: list(v) if isinstance(v, tuple) else v for key, v in options.items()}
-    return {
-        key: _plain(value)
-        for key, value in given.items()
-        if value is not None and options[key] != ()
-    }
+    given = {key: list(v) or None if isinstance(v, tuple) else v for key, v in options.items()}
+    return {key: _plain(value) for key, value in given.items() if value is not None}
 
 
 def _plain(value: object) -> object:
-    """Python's complex numbers and paths, as TOML can hold them."""
+    """NumPy's numbers, complex numbers and paths, as TOML can hold them."""
+    value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, complex):
         return f"{value.real:.12g}{value.imag:+.12g}j"
     return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def looked_up(document: Document, key: str) -> Any:
+    """The value at a key path, or None."""
+    node: Any = document
+    for part in key_path(key):
+        node = node[int(part) - 1] if isinstance(node, list) else node.get(part)
+    return node
 
 
 def key_path(key: str) -> list[str]:

@@ -27,7 +27,7 @@ from stubcalc.formats.ports import moved, read_ports
 from stubcalc.formats.sources import opened
 from stubcalc.formats.spec import Reach, read_spec, refuse_long
 from stubcalc.formats.substrate import read_substrate
-from stubcalc.formats.text import read_text, too_large
+from stubcalc.formats.text import too_large
 from stubcalc.models.choose import MODELS
 from stubcalc.preset import Axis, Cable, Measured, Preset
 
@@ -46,7 +46,7 @@ def load(
     model: str | None = None,
     symmetric: bool = False,
     as_is: bool = False,
-    thru: str | os.PathLike[str] | None = None,
+    thru: str | os.PathLike[str] | Network | None = None,
     mesh: float | str | None = None,
 ) -> Preset:
     """Read a TOML preset or a two-port Touchstone file.
@@ -84,17 +84,24 @@ def revised(preset: Preset, options: Mapping[str, object]) -> tuple[Preset, Docu
 
     `set` is a mapping of overrides.
     """
+    if not isinstance(preset, Preset):
+        raise InputError(f"expected a Preset, as load gives, got {shown(preset)}")
     left = stated(options)
     flags = {key: left.pop(key) for key in FLAG_KEYS if key in left}
     overrides = Table(left.pop("set", {}), "set").values | flags
     model, mesh = left.pop("model", None), left.pop("mesh", None)
     if overrides or model:
-        preset.ladder("changing a preset")
         with preset.blamed():
-            document = overridden(preset.document, overrides)
-            preset = replace(
-                _from_document(preset.name, document, model or preset.model), text=preset.text
-            )
+            document, cell = overridden(preset.document, overrides), preset.section
+            if isinstance(cell, Ladder):
+                changed = _from_document(preset.name, document, model or preset.model)
+            elif "z0" in overrides:
+                raise InputError(
+                    "z0: a measured cell is renormalised as it is read: give it to load"
+                )
+            else:
+                changed = _of_cell(preset.name, _measured_root(document, model), cell)
+        preset = replace(changed, text=preset.text)
     return meshed(preset, mesh), left
 
 
@@ -165,31 +172,37 @@ def _measured(
     model: str | None,
     symmetric: bool,
     as_is: bool,
-    thru: str | os.PathLike[str] | None,
+    thru: str | os.PathLike[str] | Network | None,
 ) -> Preset:
     from stubcalc.formats.touchstone import checked_for_gain, read_touchstone
 
-    root = Table(document)
-    if (
-        model not in (None, "ideal")
-        or {"section", "sections", "substrate", "cable"} & document.keys()
-    ):
-        raise InputError("a Touchstone file has no elements or substrate to set or to model")
-    root.allow(TOP_KEYS)
+    root = _measured_root(document, model)
     cell = read_touchstone(
         name, text, root.optional("z0", units.positive, units.IMPEDANCE), symmetric, as_is
     )
     if thru is not None:
         from stubcalc.formats.fixtures import without_fixtures
 
-        path = os.fspath(thru)
+        with located("--thru"):
+            path, both_text, *_ = opened(thru)
         with located(f"--thru {display_name(path)}"):
-            both = read_touchstone(
-                path, read_text(path, limits.DATA_BYTES), cell.z0, symmetric, as_is
-            )
+            both = read_touchstone(path, both_text, cell.z0, symmetric, as_is)
             s = without_fixtures(cell.hertz, cell.s, both.hertz, both.s, cell.z0)
         cell = cell._replace(hertz=cell.hertz[: len(s)], s=s, bare=True)
-    cell = checked_for_gain(name, cell)
+    return _of_cell(name, root, checked_for_gain(name, cell))
+
+
+def _measured_root(document: Document, model: str | None) -> Table:
+    if (
+        model not in (None, "ideal")
+        or {"section", "sections", "substrate", "cable"} & document.keys()
+    ):
+        raise InputError("a Touchstone file has no elements or substrate to set or to model")
+    (root := Table(document)).allow(TOP_KEYS)
+    return root
+
+
+def _of_cell(name: str, root: Table, cell: Measured) -> Preset:
     f0 = root.optional("f0", units.hertz)
     axis = Axis(f0, f0 or float(cell.hertz[-1]) or 1.0)
     return _assembled(name, root, cell, cell.z0, axis, "touchstone")

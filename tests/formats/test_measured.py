@@ -102,4 +102,4 @@ def test_a_thru_that_will_not_do(refused, write):
     write("cell.s2p", text_of(measured[200:])), write("thru.s2p", text_of(thru[200:]))
     assert "sweep from near 0 Hz" in refused("analyze cell.s2p --thru thru.s2p")
     assert "this is a preset" in refused("analyze tee-short --thru thru.s2p")
-    assert "--thru none.s2p: cannot be read" in refused("analyze cell.s2p --thru none.s2p")
+    assert "--thru: none.s2p: no such file" in refused("analyze cell.s2p --thru none.s2p")
