@@ -210,3 +210,36 @@ def test_a_cut_list_keeps_stubs_apart_and_is_not_drawn(run, refused):
     assert "needs a [cable] table" in refused(
         "analyze -", ladder('{ kind = "line", z = 50, length = "1 m" }')
     )
+
+
+@pytest.mark.parametrize(
+    ("change", "safe"),
+    [
+        ({"load": 50.001}, 219),
+        ({"velocity_factor": 0.66}, 219),
+        ({"load": 51, "rho1": 42.22}, None),
+        ({"load": 51, "rho1": 42.23}, None),
+    ],
+)
+def test_a_hairline_gap_is_not_lost_between_samples(change, safe):
+    preset = stubcalc.load("four-stub-optimised", change)
+    row = stubcalc.analyze(preset)
+    (low, high), _ = row["hidden_stopbands_deg"]
+    count, beta = (
+        row["safe_count"],
+        np.linspace(low - 20 * (high - low), high + 20 * (high - low), 8001),
+    )
+    worst = [
+        oracles.loaded(preset.section, beta, change.get("load", 50), n)[1].max()
+        for n in (count, count + 1)
+    ]
+    assert (row["envelope_vswr"], count) == (np.inf, safe or count)
+    assert worst[0] <= 2 < worst[1]
+
+
+def test_optimize_keeps_a_length_of_cable_as_a_distance(run):
+    better = run("optimize coax-notch --set 'elements.1.length=11 ft'").out
+    feet = float(
+        stubcalc.loads(better).document["section"]["elements"][0]["length"].removesuffix(" ft")
+    )
+    assert feet * 0.3048 == approx(0.66 * 299.792458 / 14.175 / 4, rel=2e-3)

@@ -8,9 +8,11 @@ from stubcalc.design.bounds import Bounds, easy
 from stubcalc.design.optimize import Search
 from stubcalc.design.variables import Variable, variables
 from stubcalc.errors import InputError, UnreachableError, warn
-from stubcalc.formats.document import overridden
+from stubcalc.formats import units
+from stubcalc.formats.document import looked_up, overridden
 from stubcalc.formats.spec import refuse_long
 from stubcalc.models.model import Model
+from stubcalc.preset import Preset
 from stubcalc.study.design import checked, read_back
 from stubcalc.study.optimize.request import (
     Change,
@@ -53,7 +55,8 @@ def searched(model: Model, request: Request) -> Optimized:
             "no values were found that clear this band of stop bands; widen the bounds, "
             "narrow the band, or optimise for a few sections with -n"
         )
-    changes = search.factors(after.values) | {"count": preset.count or "any"} | stated_band(model)
+    changes = {key: _written(preset, key, v) for key, v in search.factors(after.values).items()}
+    changes |= {"count": preset.count or "any"} | stated_band(model)
     design = checked(read_back(overridden(preset.document, changes), preset.text))
     if after.shortfall:
         raise UnreachableError(
@@ -61,6 +64,14 @@ def searched(model: Model, request: Request) -> Optimized:
         )
     changed = list(map(Change, chosen, bounds, after.values))
     return Optimized(design._replace(notes=_notes(search)), changed, watched(model))
+
+
+def _written(preset: Preset, key: str, value: float) -> float | str:
+    """A length of cable stays a distance, in the unit that it had."""
+    unit = units.unit_of(looked_up(preset.document, key))
+    if not (preset.cable and preset.f0 and unit in units.DISTANCE.units):
+        return value
+    return f"{preset.cable.metres(value, preset.f0) / units.DISTANCE.units[unit]:.7g} {unit}"
 
 
 def _bounds(variable: Variable, given: Range, z0: float) -> Bounds:
