@@ -58,4 +58,5 @@ def _tidied(solutions: list[Solution], kept: float | None = None) -> list[Soluti
     ]
     useful = [[(kind, n) for kind, n in each if _NONE < n % 180 < 180 - _NONE] for each in folded]
     first, second = sorted(useful, key=lambda each: sum(n for _, n in each))
-    return [first] if first == second else [first, second]
+    same = len(first) == len(second) and math.dist(*([n for _, n in s] for s in useful)) < 1e-3
+    return [first] if same else [first, second]

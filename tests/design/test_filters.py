@@ -103,6 +103,11 @@ def test_a_low_pass_says_where_it_passes_again(run):
         ("lowpass --cutoff 1GHz --ripple 0.1 --reject 20dB@0.9GHz", 2, "reaches into the band"),
         ("lowpass --cutoff 1GHz --ripple 0.1 --reject 90dB@1.01GHz", 1, "with 10 stubs, the best"),
         ("lowpass --cutoff 1GHz --ripple 0.1 --stubs 3 --min-z 49 --max-z 51", 1, "does not fit"),
+        (
+            "lowpass --cutoff 1GHz --ripple 0.1 --reject 20dB@5:6GHz --length 30",
+            1,
+            "next pass band",
+        ),
         ("bandstop --stop 2:1GHz --ripple 0.1 --stubs 3", 2, "--stop: the low end must come first"),
         ("bandstop --stop 0:1GHz --ripple 0.1 --stubs 3", 2, "--stop: needs a ratio"),
         ("bandstop --stop 2.3:2.5GHz --ripple 0.1 --stubs 3 --max-z 130", 1, "A wider stop band"),

@@ -143,11 +143,11 @@ def test_a_resistive_load_is_fed_by_a_line_of_its_own(run):
         (
             "match --load 75 --band 1:2GHz --max-vswr 2 --solution 1",
             2,
-            "--solution: no such option",
+            "not for a --band",
         ),
         ("transformer --load 60-80j --band 1:2GHz --sections 2", 2, "see synth match"),
         ("transformer --load 500 --band 1:2GHz", 2, "give --sections"),
-        ("transformer --load 500 --band 1:99GHz --max-vswr 1.01", 1, "fails VSWR 1.01"),
+        ("transformer --load 500 --band 1:99GHz --max-vswr 1.01", 1, "20 sections, the most"),
         ("transformer --load 500 --band 1:2GHz --sections 3 --max-z 120", 1, "does not fit"),
     ],
 )

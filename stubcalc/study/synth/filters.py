@@ -16,11 +16,15 @@ from stubcalc.design.rescaling import rescaled
 from stubcalc.errors import InputError, UnreachableError
 from stubcalc.formats import units
 from stubcalc.formats.document import Document, choice
+from stubcalc.models.choose import model_of
+from stubcalc.preset import Preset
 from stubcalc.study.design import Design, checked, read_back
 from stubcalc.study.synth.brief import Brief, in_hertz, ladder, quarter_wave
 
 _MOST_SHORTED, _MOST_OPEN = 15, 10
-_LENGTHS = np.arange(5.0, 86.0)  # degrees at the cut-off, among which a low-pass chooses
+_LENGTHS = np.array(
+    [0.25, 0.5, *range(1, 86)]
+)  # degrees at the cut-off, among which a low-pass chooses
 _USUAL_LENGTH = 45.0
 
 
@@ -61,7 +65,7 @@ def band_stop(brief: Brief) -> Design:
         )
         return brief.document(f"{stubs}-stub band-stop filter, {ripple:g} dB ripple", section)
 
-    hint = "A wider stop band lowers the stubs' impedance"
+    hint = "A wider stop band lowers the stubs' impedance, and a narrower one raises it"
     return _fewest(brief, _counts(brief, _MOST_OPEN), document, ripple, hint)
 
 
@@ -146,6 +150,15 @@ def _section(kind: str, half: Array, stub: float, line: float) -> Document:
     return ladder(("line", z, line) if i % 2 else (kind, z, stub) for i, z in enumerate(half))
 
 
+def _refuse_next_band(preset: Preset, ripple: float) -> None:
+    for part in preset.spec.reject:
+        if (found := part.judge(model_of(preset), 1)).value < min(ripple, part.limit):
+            raise UnreachableError(
+                f"{words.part(part, preset.axis)} reaches into its next pass band, at "
+                f"{words.point(found.at, preset.axis)}: stubs pass again at every half wave"
+            )
+
+
 def _fewest(
     brief: Brief, counts: range, document: Callable[[int], Document], ripple: float, hint: str
 ) -> Design:
@@ -153,7 +166,9 @@ def _fewest(
     failure = unfit = None
     for stubs in counts:
         try:
-            preset = checked(read_back(document(stubs))).preset
+            preset = read_back(document(stubs))
+            _refuse_next_band(preset, ripple)
+            checked(preset)
         except UnreachableError as error:
             failure = UnreachableError(
                 f"with {stubs} stubs, " * ("stubs" not in brief) + str(error)

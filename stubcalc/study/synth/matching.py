@@ -19,7 +19,7 @@ from stubcalc.formats.document import Document, choice, overridden
 from stubcalc.models.choose import model_of
 from stubcalc.models.sampled import runs
 from stubcalc.spec import all_met
-from stubcalc.study.design import Design, read_back
+from stubcalc.study.design import Design, checked, read_back
 from stubcalc.study.synth.brief import Brief, ladder
 
 _KINDS = ("short", "open")
@@ -49,7 +49,9 @@ def _tuner(brief: Brief) -> Design:
     for number, (solution, document) in enumerate(zip(solutions, documents, strict=True), 1):
         parts = ", ".join(f"{kind} {n:.2f}° ({n / 360:.4f} λ)" for kind, n in solution)
         band = _within(document, limit)
-        width = f"{(band[1] - band[0]) / CENTRE:.1%}" if band[0] else "from 0 Hz"
+        known = (end / brief.f0 * CENTRE for end in brief.ports.known or (-1, 2 * brief.f0))
+        further = any(math.isclose(*ends) for ends in zip(band, known, strict=True))
+        width = f"{(band[1] - band[0]) / CENTRE:.1%}" + " or more" * further
         where = words.span([end / CENTRE * brief.f0 for end in band], "hz")
         notes.append(f"{number}{' (written)' * (number == chosen)}: {parts}.")
         notes.append(f"   VSWR ≤ {limit:g} over {where} ({width}).")
@@ -65,7 +67,7 @@ def _tuner(brief: Brief) -> Design:
         )
     }
     spec |= {} if brief.allowed_vswr else {"max_vswr": f"{limit:g}"}
-    return brief.finished(overridden(documents[chosen - 1], spec), *notes)
+    return checked(read_back(overridden(documents[chosen - 1], spec)))._replace(notes=tuple(notes))
 
 
 def _solutions(brief: Brief, f0: float) -> list[tuners.Solution]:
@@ -105,6 +107,8 @@ def _within(document: Document, limit: float) -> Band:
 
 
 def _broadband(brief: Brief) -> Design:
+    if "spacing" in brief or "solution" in brief:
+        raise InputError("--spacing and --solution are for a tuner at --f0, and not for a --band")
     brief.takes("load", "band", "type", "stubs")
     if brief.allowed_vswr is None:
         raise InputError("give --max-vswr, --min-return-loss or --max-loss")
@@ -162,9 +166,15 @@ def stepped(brief: Brief) -> Design:
         brief.promise(transformer.ripple_vswr(count, ratio, edge))
     elif limit := brief.allowed_vswr:
         enough = (
-            n for n in range(1, _MOST_SECTIONS) if transformer.ripple_vswr(n, ratio, edge) <= limit
+            n
+            for n in range(1, _MOST_SECTIONS + 1)
+            if transformer.ripple_vswr(n, ratio, edge) <= limit
         )
-        count = next(enough, _MOST_SECTIONS)
+        if not (count := next(enough, 0)):
+            best = transformer.ripple_vswr(_MOST_SECTIONS, ratio, edge)
+            raise UnreachableError(
+                f"{_MOST_SECTIONS} sections, the most, reach only VSWR {best:.4g} over this band"
+            )
     else:
         raise InputError("give --sections, or --max-vswr for the fewest that meet it")
     ohms = (brief.z0 * transformer.impedances(count, ratio, edge)).tolist()
