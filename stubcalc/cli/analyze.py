@@ -43,7 +43,7 @@ def command(
     Examples:
       stubcalc analyze four-stub-chebyshev
       stubcalc analyze tee-short pi-short --band 3:7GHz --max-vswr 2 --csv
-      stubcalc analyze tee-short --over rho1=35:38:1 --columns kp,cascade_vswr
+      stubcalc analyze tee-short --over rho2=35:50:5 --max-vswr 2 --columns kp
     """
     out.spare(*sources)
     if len(sources) > 1 or over or columns is not None:
@@ -76,7 +76,8 @@ def _batch(
     keys = [each.key for each in cases[0]]
     if names is not None:
         check_columns(names, [*COLUMNS, *(key.casefold() for key in keys)])
-        names = [name for name in names if name in COLUMNS]
+        lead = ["preset"] * (len(sources) > 1 and out.format == "table")
+        names = [name for name in (*lead, *names) if name in COLUMNS]
 
     def good_rows() -> Iterator[Row]:
         for outcome in analyze_each(sources, cases, load, names):

@@ -69,8 +69,8 @@ def command(
 ) -> None:
     """Draw responses, a schematic or a board; several presets are overlaid.
 
-    Covers 0 to 180 degrees unless --band is given. The spec stays over the preset's own band,
-    unless a limit over the band is given too.
+    Covers 0 to 180 degrees and the spec unless --band is given. The spec stays over the preset's
+    own band, unless a limit over the band is given too.
 
     \b
     Examples:

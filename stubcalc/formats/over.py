@@ -53,18 +53,18 @@ def combinations(lists: Sequence[str], sources: int) -> list[tuple[Setting, ...]
 def _values(key: str, text: str) -> list[str]:
     """A list, or start:stop:step. A unit at the end serves the numbers that have none."""
     parts = [part.strip() for part in text.split(":")]
-    if len(parts) == 3 and not re.search(r";|@|[^\d,],", text):
-        return _stepped(_with_units(parts))
+    name = key_path(key)[-1]
+    if len(parts) == 3 and name not in ("band", "reject") and not re.search(r";|[^\d,],", text):
+        return _stepped(_with_units(parts, _unit(parts[2]) or _unit(parts[1])))
     items = [str(item).strip() for item in units.items(text)]
     if not items:
         raise InputError("lists no values")
-    if match := re.fullmatch(r"(\d+),(\d+)", text):
+    if name not in ("count", "repeat") and (match := re.fullmatch(r"(\d+),(\d+)", text)):
         warn(f"--over {key}={text} is read as two values; for one, write {match[1]}.{match[2]}")
-    return _with_units(items)
+    return _with_units(items, _unit(items[-1]))
 
 
-def _with_units(items: list[str]) -> list[str]:
-    unit = next(filter(None, map(_unit, reversed(items))), "")
+def _with_units(items: list[str], unit: str) -> list[str]:
     return [item + unit if re.fullmatch(r"[-+\d.,eE]+", item) else item for item in items]
 
 

@@ -74,7 +74,15 @@ def batch_page(rows: list[Row], keys: Sequence[str]) -> Page:
             _met(row),
         ]
 
-    headers = [*["Preset"] * named, *keys, "Count", "K_П", "VSWR", "Envelope\nVSWR", "Hidden\ngaps"]
+    headers = [
+        *["Preset"] * named,
+        *(key.replace(".", ".\n") for key in keys),
+        "Count",
+        "K_П",
+        "VSWR",
+        "Envelope\nVSWR",
+        "Hidden\ngaps",
+    ]
     return [Grid([*headers, "Safe\ncount", "Meets\nspec"], list(map(cells, rows)), int(named))]
 
 
@@ -85,6 +93,8 @@ def columns_page(rows: list[Row]) -> Page:
 def _cell(value: object, between: str = ", ") -> str:
     if isinstance(value, list):
         return between.join(_cell(each, "–") for each in value)
+    if isinstance(value, float) and 1e7 <= abs(value) < 1e13:  # hertz
+        return f"{value:,.0f}"
     return one_line(words.number(value, 6))
 
 

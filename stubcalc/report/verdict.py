@@ -14,7 +14,9 @@ from stubcalc.study.analyze import Analysis
 
 def verdict(analysis: Analysis, *, of_cascades: bool = True) -> Text:
     """A hidden stop band comes first if it lies in the band, and cascades are of interest."""
-    hidden = _hidden_in_band(analysis) if of_cascades and analysis.model.of_any_count else []
+    is_match = analysis.preset.ports.load is not None and analysis.preset.count == 1
+    of_cascades &= analysis.model.of_any_count and not is_match
+    hidden = _hidden_in_band(analysis) if of_cascades else []
     sentences = [_shape(analysis), _outcome(analysis)]
     if hidden:
         ending = f": {_safe(analysis)}." if analysis.safe_count else "."
@@ -64,6 +66,8 @@ def _shape(analysis: Analysis) -> str:
     if gaps:
         places = words.listed([words.band(gap, axis) for gap in gaps[:3]])
         return f"Band-stop, over 3 dB down at {places}."
+    if analysis.preset.ports.known and math.isnan(low + high):  # it may lie past the load's data
+        return ""
     points = [words.point(at, axis) for at in (low, high) if not math.isnan(at)]
     if not points:
         return ""
@@ -82,7 +86,10 @@ def _outcome(analysis: Analysis) -> str:
         cascade = cascade if preset.count else " for some counts"
         return f"Fails {words.failures(findings, preset)}{cascade}."
     if findings:
-        return f"Meets {_limits(analysis, findings)}{cascade}."
+        of_one = " The rejection is one section's." * bool(
+            analysis.spec.reject and not preset.count
+        )
+        return f"Meets {_limits(analysis, findings)}{cascade}.{of_one}"
     if (worst := analysis.model.worst_in_band(preset.count)) is None:
         return ""
     bands = words.listed([words.band(band, preset.axis) for band in analysis.spec.bands])

@@ -30,6 +30,7 @@ def test_every_combination_in_order(run):
         ("f0=4.9GHz:5GHz:50MHz", [4.9e9, 4.95e9, 5e9]),
         ("F0=4.9:5:0.1GHz", [4.9e9, 5e9]),
         ("band=4:5GHz,5:6GHz", ["4:5GHz", "5:6GHz"]),
+        ("load=1kOhm,75", [1000, 75]),
         ("load=50,60-5j", [50, "60-5j"]),
         ("count=2,any", [2, "any"]),
         ("section.type=tee-short", ["tee-short"]),

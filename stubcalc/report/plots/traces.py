@@ -21,7 +21,7 @@ _FEWEST_POINTS, _MOST_POINTS = 1801, 60_001
 
 
 class Trace:
-    """Covers the band `view`, or all that is known.
+    """Covers the band `view`, or else all that is known, and all of the spec.
 
     By default one section and the preset's count are drawn; overlaid, only that count. So too
     for a cascade that stands for a line, as one section of it does not.
@@ -37,6 +37,9 @@ class Trace:
         alone: bool,
     ) -> None:
         self.preset, self.points = preset, points
+        top = max(preset.marks, default=0.0)
+        if view is None and top > 180 and preset.lines and not preset.ports.known:
+            view = f"0:{min(1.1 * top, limits.BETA)}deg"
         self.sweep = Sweep(preset, view)
         self.model = self.sweep.model
         single = alone and self.model.of_any_count and not preset.line_length
