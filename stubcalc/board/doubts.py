@@ -15,6 +15,7 @@ HIGHEST = 8e6  # Hz·m: the greatest f·h at which it has been checked
 ER_RANGE, OHMS_RANGE = (2.1, 10.6), (14.0, 140.0)
 NEAR_MODE = 0.8  # of a higher mode's cut-off
 _MOST_COUPLING = 0.012
+_RESONANT = 30
 _NEIGHBOURS = 60  # lines before and after each, among which coupling is looked for
 
 
@@ -46,6 +47,14 @@ def doubts(board: Board, pieces: Sequence[Piece], copper: Copper, top: float) ->
     if copper.mounts:
         yield "lumped parts are taken as ideal, and their pads are left out"
     yield from _coupled(board, copper, min(top, limit))
+
+
+def leakage(board: Board, copper: Copper, hertz: float) -> float:
+    """Roughly the loss in dB of the path from stub to stub, which no rejection can pass.
+
+    Between resonant stubs, openEMS finds 3 to 35 times their plain coupling.
+    """
+    return float(-20 * np.log10(_RESONANT * coupling(board, copper, hertz)[0] + 1e-30))
 
 
 def highest_frequency(board: Board, pieces: Sequence[Piece]) -> tuple[float, str]:

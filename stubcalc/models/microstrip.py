@@ -11,7 +11,7 @@ import numpy as np
 from stubcalc import limits
 from stubcalc.board.circuit import Circuit
 from stubcalc.board.copper import Copper
-from stubcalc.board.doubts import doubts, highest_frequency
+from stubcalc.board.doubts import doubts, highest_frequency, leakage
 from stubcalc.board.layout import Board
 from stubcalc.board.placement import copper_of
 from stubcalc.board.rules import Fault, faults
@@ -22,6 +22,7 @@ from stubcalc.models.computed import LOWEST, Computed
 from stubcalc.models.twoport import Chain, TwoPort
 from stubcalc.preset import Preset
 
+_CLEAR_OF_LEAKS = 6.0  # dB
 _EXAMPLE = "--set laminate=ro4350b --set height=0.508mm"
 
 
@@ -72,7 +73,13 @@ class Microstrip(Computed):
         """Warn of the model's limits."""
         pieces, copper = self.layout(count), self._fed(count)
         top = self.preset.axis.hertz(self.highest_reported)
-        if causes := list(doubts(self.board, pieces, copper, top)):
+        causes = list(doubts(self.board, pieces, copper, top))
+        for part in self.spec.reject:
+            leak = leakage(self.board, copper, self.preset.axis.hertz(part.band[1]))
+            if leak < part.limit + _CLEAR_OF_LEAKS:
+                causes.append(f"leakage between stubs may limit the rejection to {leak:.0f} dB")
+                break
+        if causes:
             check = "" if copper.mounts else ". Check it with --model fullwave"
             self.preset.warn(f"the microstrip model may be off: {'; '.join(causes)}{check}")
 

@@ -277,3 +277,12 @@ def test_the_etchable_presets_are(run, name):
     said = run(f"layout {name}").said
     assert "Meets VSWR" in said
     assert not any(word in said for word in ("touch", "minimum"))
+
+
+def test_rejection_that_leakage_could_undo_draws_a_warning(run):
+    """openEMS finds 34 dB on a board like this one, where the circuit model has over 44."""
+    design = run("synth lowpass --cutoff 1.2GHz --ripple 0.2 --stubs 4").out
+    for decibels, warned in ((40, True), (20, False)):
+        flags = f"--set laminate=fr4 --set height=1.6mm --reject {decibels}dB@1.7:2.3GHz"
+        ran = run(f"analyze - --model microstrip {flags}", design, status=None)
+        assert ("leakage between stubs" in ran.err) == warned

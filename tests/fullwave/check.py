@@ -47,7 +47,7 @@ def boards():
 
 
 def fresh():
-    for preset in specs.with_open_stubs(6, seed=2) + specs.seeded(10, seed=2):
+    for preset in specs.seeded(8, seed=3) + specs.with_open_stubs(8, seed=3):
         text = stubcalc.dumps(stubcalc.optimize(preset))
         fast, solved = (stubcalc.loads(text, model=model) for model in ("microstrip", "fullwave"))
         with warnings.catch_warnings(record=True) as caught:

@@ -103,7 +103,8 @@ class _Tuning:
         holding = goal._replace(firm=[*goal.firm, *held(edges, _EDGES_AIMED)])
         self.kept_edges = [] if spec.reject or spec.line_length else list(held(edges, _EDGES_KEPT))
         self.goal = holding if self.kept_edges else goal
-        self._preferred = goal._replace(firm=[*holding.firm, *skirts(edges, base)])
+        floors = [] if spec.reject else skirts(edges, base)
+        self._preferred = goal._replace(firm=[*holding.firm, *floors])
 
     @cached_property
     def start(self) -> _Attempt:
