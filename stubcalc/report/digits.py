@@ -23,10 +23,11 @@ def words(texts: Iterable[str], width: int) -> Array:
 
 def joined(pieces: list[Array], rows: int) -> str:
     """Row by row, the text of pieces that are each a word, or a column of words."""
-    table = np.empty((rows, len(pieces)), np.uint64)
+    text = bytearray(8 * rows * len(pieces))
+    table = np.frombuffer(text, np.uint64).reshape(rows, -1)
     for place, piece in enumerate(pieces):
         table[:, place] = piece
-    return table.tobytes().translate(None, b"\0").decode("ascii")
+    return text.translate(None, b"\0").decode("ascii")
 
 
 def _tables() -> tuple[Array, Array, Array]:

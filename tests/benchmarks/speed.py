@@ -69,7 +69,7 @@ def whole_process():
             process(sys.executable, HERE / file, "100", str(POINTS), name)
             for name, (file, _) in peers.items()
         ),
-        rounds=7,
+        rounds=15,
     )
     for (name, (_, target)), seconds in zip(peers.items(), slow, strict=True):
         ours, theirs = (np.loadtxt(each, delimiter=",", skiprows=1) for each in ("ours.csv", name))
@@ -98,7 +98,7 @@ def boards():
         process(
             STUBCALC, "tolerance", "five.toml", "--model", "microstrip", *board, *errors.split()
         ),
-        rounds=7,
+        rounds=15,
     )
     yield "layout / importing numpy and click", layout / bare, "<=", 3.5, (layout, bare)
     yield "tuning five stubs / layout", tuning / layout, "<=", 10, (tuning, layout)
