@@ -33,7 +33,7 @@ def command(
     load: Loader,
     out: Output,
 ) -> int:
-    """What a circuit does, its verdict, and what more sections would do.
+    """What a circuit does, its verdict, and what a cascade would do.
 
     Gives one row for each preset, and for each combination of --over. A bad file or value is
     named, and the rest are still done. The exit status is the worst: 1 if a spec is not met, 2

@@ -82,7 +82,6 @@ def _assignment(text: str) -> tuple[str, object]:
 
 
 OHMS = Value("ohms", units.positive, units.IMPEDANCE)
-DEGREES = Value("degrees", units.positive, units.ANGLE)
 VSWR = Value("vswr", units.vswr)
 NAMES = Values("a,b", _names)
 COUNTS = Values("counts", _counts)

@@ -67,10 +67,10 @@ def command(
     top_vswr: float | None,
     load: Loader,
 ) -> None:
-    """Draw responses, a schematic or a board; several presets are overlaid.
+    """Draw responses, a schematic or a board.
 
-    Covers 0 to 180 degrees and the spec unless --band is given. The spec stays over the preset's
-    own band, unless a limit over the band is given too.
+    Several presets are overlaid. Covers 0 to 180 degrees and the spec unless --band is given.
+    The spec stays over the preset's own band, unless a limit over the band is given too.
 
     \b
     Examples:

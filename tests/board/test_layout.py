@@ -284,5 +284,5 @@ def test_rejection_that_leakage_could_undo_draws_a_warning(run):
     design = run("synth lowpass --cutoff 1.2GHz --ripple 0.2 --stubs 4").out
     for decibels, warned in ((40, True), (20, False)):
         flags = f"--set laminate=fr4 --set height=1.6mm --reject {decibels}dB@1.7:2.3GHz"
-        ran = run(f"analyze - --model microstrip {flags}", design, status=None)
+        ran = run(f"optimize - --model microstrip {flags}", design)
         assert ("leakage between stubs" in ran.err) == warned

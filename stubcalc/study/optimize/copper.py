@@ -54,15 +54,16 @@ class _Attempt(NamedTuple):
 
 
 def tuned(model: Model, request: Request) -> Optimized:
-    tuning, notes = _Tuning(model.preset, request), []
+    tuning, notes, where = _Tuning(model.preset, request), [], ""
     if isinstance(model, Microstrip):
         first, best = tuning.start, tuning.on_fast_model()
     else:
         runs = list(tuning.in_solver())
         first, best = runs[0], min(runs, key=lambda run: run.miss)
+        where = f" in {len(runs)} runs of openEMS" * (best.miss < math.inf)
         notes.append(f"That is openEMS's verdict on run {len(runs)} of at most {SOLVER_RUNS}.")
     if best.complaint:
-        raise UnreachableError(f"the best copper found {best.complaint}")
+        raise UnreachableError(f"the best copper found{where} {best.complaint}")
     best.model.review()
     notes += ["No pass band was held: see --band."] * (not model.spec.bands)
     notes += ["The phase at f0 is held."] * (tuning.goal.phase is not None)
