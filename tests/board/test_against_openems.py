@@ -5,7 +5,7 @@ import pytest
 from fullwave import fit, reference
 
 BOARDS = [name for name in reference.NAMES if "combined" not in name]
-MISSED = pytest.mark.xfail(strict=True, reason="0.13 at 13.6 GHz, as docs/microstrip.md reports")
+MISSED = pytest.mark.xfail(strict=True, reason="0.118, as docs/microstrip.md reports")
 pytestmark = pytest.mark.filterwarnings("ignore::stubcalc.DesignWarning")
 
 
