@@ -13,7 +13,7 @@ from stubcalc.preset import Cable
 
 LENGTH = units.DISTANCE._replace(example="'3.53 m' or '11.6 ft'", usual_max=2000)
 _FRACTION = units.Quantity("0.66 or 66%", {"": 1.0, "%": 0.01}, 1)
-_LOSS = re.compile(r"([^/@]+)/\s*([^/@]+?)\s*(?:@|\bat\b)(.+)")
+_LOSS = r"([^/@]+)/\s*([^/@]+?)\s*(?:@|\bat\b)(.+)"
 
 
 def read_cable(table: Table) -> Cable:
@@ -30,7 +30,7 @@ def _velocity_factor(value: object) -> float:
 
 
 def _loss(value: object) -> float:
-    match = _LOSS.fullmatch(value) if isinstance(value, str) and len(value) < 200 else None
+    match = re.fullmatch(_LOSS, value) if isinstance(value, str) and len(value) < 200 else None
     if not match:
         raise InputError(f"expected a value such as '2 dB/100m @ 10 MHz', got {shown(value)}")
     metres = units.positive(match[2] if match[2][0] in "0123456789." else f"1 {match[2]}", LENGTH)

@@ -14,11 +14,9 @@ from stubcalc.formats.document import Document, Table
 from stubcalc.formats.text import read_text
 from stubcalc.preset import MeasuredLoad, Ports
 
-_FILE = re.compile(r".*\.([syz]\d+p|snp|ts)", re.IGNORECASE)
+_FILE = r"(?i).*\.([syz]\d+p|snp|ts)"
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?"
-_COMPLEX = re.compile(
-    rf"\(?([-+]?{_NUMBER}(?=[-+]))?([-+]?)(?:[ij]\*?({_NUMBER})|({_NUMBER})\*?[ij])\)?(.*)"
-)
+_COMPLEX = rf"\(?([-+]?{_NUMBER}(?=[-+]))?([-+]?)(?:[ij]\*?({_NUMBER})|({_NUMBER})\*?[ij])\)?(.*)"
 _NOISY, _MOST = 1.05, 0.9999  # |Γ| that an error of measurement explains, and what it is taken as
 
 
@@ -29,7 +27,7 @@ def read_ports(table: Table, z0: float) -> Ports:
 
 def load_file(document: Document) -> str | None:
     value = document.get("load")
-    return value if isinstance(value, str) and _FILE.fullmatch(value) else None
+    return value if isinstance(value, str) and re.fullmatch(_FILE, value) else None
 
 
 def moved(document: Document, start: str, to: str) -> Document:
@@ -58,7 +56,7 @@ def _load(value: object, z0: float) -> complex | MeasuredLoad:
 def _impedance(value: object) -> complex:
     """As in 75, 60-80j or 60 - j80 Ohm."""
     text = "".join(value[:200].lower().replace("−", "-").split()) if isinstance(value, str) else ""
-    if match := _COMPLEX.fullmatch(text):
+    if match := re.fullmatch(_COMPLEX, text):
         real, sign, before, after, unit = match.groups("")
         parts = (real or "0", sign + before + after)
         return complex(*(units.parse(part + unit, units.IMPEDANCE) for part in parts))

@@ -13,6 +13,7 @@ from stubcalc.core.types import Array
 from stubcalc.errors import one_line
 
 _NUMBER = "%.12g"
+_CELLS_AT_ONCE = 1 << 15  # their words stay in the processor's cache
 
 
 def csv_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
@@ -28,7 +29,7 @@ def json_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
 
 
 def csv_blocks(blocks: Iterable[Mapping[str, Array]]) -> Iterator[str]:
-    for number, block in enumerate(blocks):
+    for number, block in enumerate(_in_pieces(blocks)):
         if not number:
             yield ",".join(block) + "\n"
         between = ["", *[","] * (len(block) - 1), "\n"]
@@ -44,7 +45,14 @@ def json_blocks(blocks: Iterable[Mapping[str, Array]]) -> Iterator[str]:
         between[-1] = between[-1][:-2] + "},\n"
         return _spelt(list(block.values()), between, "null", ("null", "null"))[:-2]
 
-    return _json_array(map(objects, blocks))
+    return _json_array(map(objects, _in_pieces(blocks)))
+
+
+def _in_pieces(blocks: Iterable[Mapping[str, Array]]) -> Iterator[Mapping[str, Array]]:
+    for block in blocks:
+        rows, step = len(next(iter(block.values()))), _CELLS_AT_ONCE // len(block)
+        for first in range(0, rows, step):
+            yield {name: column[first : first + step] for name, column in block.items()}
 
 
 def _json_array(items: Iterable[str]) -> Iterator[str]:
