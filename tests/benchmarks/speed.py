@@ -1,4 +1,4 @@
-"""Speed and memory as ratios in one run: python tests/benchmarks/speed.py (about three minutes).
+"""Speed and memory as ratios in one run: python tests/benchmarks/speed.py (about four minutes).
 
 Each pair is run in turn several times, and the best times are compared. Exits 1 if a target is
 missed or if stubcalc and a peer disagree. Name some of the functions here to run only those.
