@@ -184,7 +184,7 @@ def _measured(
         from stubcalc.formats.fixtures import without_fixtures
 
         with located("--thru"):
-            path, both_text, *_ = opened(thru)
+            path, both_text, *_ = opened(thru, is_data=True)
         with located(f"--thru {display_name(path)}"):
             both = read_touchstone(path, both_text, cell.z0, symmetric, as_is)
             s = without_fixtures(cell.hertz, cell.s, both.hertz, both.s, cell.z0)

@@ -30,7 +30,8 @@ class Source(NamedTuple):
     folder: str = ""  # from which a path in it starts
 
 
-def opened(source: str | os.PathLike[str] | Network | Source) -> Source:
+def opened(source: str | os.PathLike[str] | Network | Source, *, is_data: bool = False) -> Source:
+    """With `is_data`, it is known to be Touchstone, whatever its name."""
     if isinstance(source, Source):
         return source
     if not isinstance(source, str | os.PathLike):
@@ -40,7 +41,8 @@ def opened(source: str | os.PathLike[str] | Network | Source) -> Source:
         return Source(source.name or "network", text, True)
     name = os.fspath(source)
     with located(display_name(name)):
-        path, is_data = _find(name), bool(re.fullmatch(r"\.([syzgh]\d+p|snp|ts)", suffix(name)))
+        path = _find(name)
+        is_data |= bool(re.fullmatch(r"\.([syzgh]\d+p|snp|ts)", suffix(name)))
         text = read_text(
             path, limits.DATA_BYTES if is_data or name == STDIN else limits.PRESET_BYTES
         )

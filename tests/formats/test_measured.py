@@ -103,3 +103,11 @@ def test_a_thru_that_will_not_do(refused, write):
     assert "sweep from near 0 Hz" in refused("analyze cell.s2p --thru thru.s2p")
     assert "this is a preset" in refused("analyze tee-short --thru thru.s2p")
     assert "--thru: none.s2p: no such file" in refused("analyze cell.s2p --thru none.s2p")
+
+
+def test_a_thru_may_be_as_large_as_any_data_whatever_its_name(run, write):
+    _, measured, thru = fixtured(0.9 * np.arange(1, 401))
+    write("cell.s2p", text_of(measured)), write("thru.s2p", text_of(thru))
+    write("thru.txt", text_of(thru) + "! a long comment\n" * 70_000)
+    command = "analyze cell.s2p -n 8 --band 0.3:2GHz --json --thru"
+    assert run(f"{command} thru.txt").json == run(f"{command} thru.s2p").json
