@@ -110,3 +110,11 @@ def test_options_may_be_numpy_numbers_and_a_measured_cell_takes_a_count():
     )
     with pytest.raises(stubcalc.InputError, match="expected a Preset"):
         stubcalc.optimize("tee-short")
+
+
+def test_numpy_numbers_inside_a_table_are_written_as_numbers():
+    def written(z, length):
+        section = {"type": "ladder", "elements": [{"kind": "line", "z": z, "length": length}]}
+        return stubcalc.dumps(stubcalc.load("tee-short", {"section": section}))
+
+    assert written(np.float32(40), np.int64(90)) == written(40.0, 90)

@@ -73,7 +73,7 @@ def _item(value: Any) -> Any:
     if _is_table(value):
         return {key: _item(each) for key, each in value.items()}
     if not (isinstance(value, list) and value and all(map(_is_table, value))):
-        return value
+        return value.item() if hasattr(value, "item") else value  # a NumPy number
     pairs = (
         ", ".join(f"{k} = {tomlkit.item(_item(v)).as_string()}" for k, v in each.items())
         for each in value
