@@ -50,10 +50,12 @@ def artwork(preset: Preset, given: Mapping[str, object], *, whole: bool = False)
     with preset.blamed():
         model, circuit = circuit_of(preset)
         board, pieces, made = model.board, model.layout(preset.count), None
-        etched, broken = Analysis(model.preset, model), list(model.faults(preset.count))
+        etched = Analysis(model.preset, model)
         if whole:
             made = pcb(board, circuit, usual_feed(board, circuit) if feed is None else feed)
             broken = list(faults(board.substrate, pieces, made.copper, made.outline))
+        else:
+            broken = list(model.faults(preset.count))
         complaints = [fault.message for fault in broken]
         if all_met(etched.findings) is False:
             missed = words.failures(etched.findings, preset)
