@@ -130,6 +130,11 @@ def named(element: str) -> str:
     return f"element {element}" if element[:1].isdigit() else element
 
 
+def corners(box: Box) -> np.ndarray:
+    x0, y0, x1, y1 = box
+    return np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+
+
 def rings(shape: Geometry) -> list[list[np.ndarray]]:
     islands = [each for each in getattr(shape, "geoms", [shape]) if not each.is_empty]
     return [[np.array(ring.coords)[:-1] for ring in (p.exterior, *p.interiors)] for p in islands]

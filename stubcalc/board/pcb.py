@@ -59,12 +59,16 @@ def pcb(board: Board, circuit: Copper, feed: float) -> Pcb:
     return Pcb(copper + lands, outline, [patch.run.box for patch in lands.patches])
 
 
+def mask_margin(height: float) -> float:
+    return max(2 * height, 5e-4)
+
+
 def mask_opening(
     copper: Copper, height: float, within: Box, but: Sequence[Box] = ()
 ) -> list[np.ndarray]:
     """Outlines that take in the copper and its fringing field: the models have no mask."""
     shapely = require("shapely", "board", "a layout")
-    near = copper.shape.buffer(max(2 * height, 5e-4), join_style="mitre")
+    near = copper.shape.buffer(mask_margin(height), join_style="mitre")
     filled = shapely.union_all([shapely.Polygon(island[0]) for island in rings(near)])
     filled -= shapely.union_all([shapely.box(*each) for each in but])
     return [island[0] for island in rings(filled.intersection(shapely.box(*within)))]

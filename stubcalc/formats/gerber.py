@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from stubcalc import __version__, words
-from stubcalc.board.copper import Box
+from stubcalc.board.copper import corners
 from stubcalc.board.layout import Board
 from stubcalc.board.pcb import Pcb, mask_opening
 from stubcalc.board.substrate import LAMINATES
@@ -33,10 +33,10 @@ def archive(pcb: Pcb, board: Board, name: str, title: str, laminate: str | None)
     opening = mask_opening(pcb.copper, board.substrate.height, pcb.outline)
     layers = {
         "gtl": ("Copper,L1,Top", [island[0] for island in pcb.copper.outlines]),
-        "gbl": ("Copper,L2,Bot", [_corners((x0, y0 + back, x1, y1 - back))]),
+        "gbl": ("Copper,L2,Bot", [corners((x0, y0 + back, x1, y1 - back))]),
         "gts": ("Soldermask,Top", opening),
-        "gbs": ("Soldermask,Bot", list(map(_corners, pcb.lands))),
-        "gko": ("Profile,NP", [_corners(pcb.outline)]),
+        "gbs": ("Soldermask,Bot", list(map(corners, pcb.lands))),
+        "gko": ("Profile,NP", [corners(pcb.outline)]),
     }
     files = {
         f"{name}.{kind}": _layer(function, [(ring - (x0, y0)) * _MM for ring in rings])
@@ -53,21 +53,16 @@ def archive(pcb: Pcb, board: Board, name: str, title: str, laminate: str | None)
     return packed.getvalue()
 
 
-def _corners(box: Box) -> np.ndarray:
-    x0, y0, x1, y1 = box
-    return np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
-
-
 def _layer(function: str, rings: Iterable[np.ndarray]) -> str:
     """A mask's layer draws its openings."""
     writer: Any = require("gerber_writer", "board", "writing Gerber")
     writer.set_generation_software("stubcalc", "stubcalc", __version__)
     layer = writer.DataLayer(function, negative=function.startswith("Soldermask"))
     for ring in rings:
-        path, corners = writer.Path(), list(map(tuple, ring.round(6).tolist()))
-        path.moveto(corners[-1])
-        for corner in corners:
-            path.lineto(corner)
+        path, points = writer.Path(), list(map(tuple, ring.round(6).tolist()))
+        path.moveto(points[-1])
+        for point in points:
+            path.lineto(point)
         if function.startswith("Profile"):
             layer.add_traces_path(path, 0.1, "Profile")
         else:

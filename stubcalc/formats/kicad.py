@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from stubcalc import words
-from stubcalc.board.copper import Copper
+from stubcalc.board.copper import Copper, corners
 from stubcalc.board.layout import Board
-from stubcalc.board.pcb import mask_opening
+from stubcalc.board.pcb import mask_margin, mask_opening
 from stubcalc.errors import one_line
 
 _ROOM = 0.6e-3  # by which a port's pad is longer than the round end of the track that meets it
@@ -34,10 +34,10 @@ def footprint(copper: Copper, board: Board, name: str, title: str) -> bytes:
 def _items(copper: Copper, board: Board, name: str) -> Iterator[str]:
     (x0, y0, x1, y1), width, height = copper.extent, max(board.feeds), board.substrate.height
     start = min((patch.run.box[0] for patch in copper.patches if not patch.path), default=0.0)
-    ports, pad, clear = (start, copper.length - start), width + _ROOM, max(2 * height, 5e-4)
+    ports, pad, clear = (start, copper.length - start), width + _ROOM, mask_margin(height)
     left, right = min(x0 - clear, ports[0] - pad), max(x1 + clear, ports[1] + pad)
     low, high = min(y0, -width / 2) - clear, max(y1, width / 2) + clear
-    around = np.array([(left, low), (right, low), (right, high), (left, high)])
+    around = corners((left, low, right, high))
     for kind, text, y in (("reference", "REF**", high + 6e-4), ("value", name, low - 6e-4)):
         place = _xy(complex(copper.length / 2, y))
         yield f'(fp_text {kind} {_quoted(text)} (at {place}) (layer "F.Fab") {_FONT})'
@@ -51,8 +51,7 @@ def _items(copper: Copper, board: Board, name: str) -> Iterator[str]:
     for part, element, pads in copper.mounts:
         text = _quoted(f"{element}: {words.value(part, board.f0)}")
         yield f'(fp_text user {text} (at {_xy(pads[1].end + 1e-3j)}) (layer "F.Fab") {_FONT})'
-        for a, b, c, d in (each.box for each in pads):
-            yield _polygon(np.array([(a, b), (c, b), (c, d), (a, d)]), "F.Paste")
+        yield from (_polygon(corners(each.box), "F.Paste") for each in pads)
 
     # Each port's pad is the last of its feed line. A micrometre of overlap joins it to the copper.
     for number, at in enumerate((ports[0] - pad / 2 + 1e-6, ports[1] + pad / 2 - 1e-6), 1):
@@ -69,12 +68,12 @@ def _items(copper: Copper, board: Board, name: str) -> Iterator[str]:
     )
 
 
-def _polygon(corners: np.ndarray, layer: str, style: str = "(width 0) (fill solid)") -> str:
-    return f'(fp_poly {_points(corners)} (layer "{layer}") {style})'
+def _polygon(ring: np.ndarray, layer: str, style: str = "(width 0) (fill solid)") -> str:
+    return f'(fp_poly {_points(ring)} (layer "{layer}") {style})'
 
 
-def _points(corners: np.ndarray) -> str:
-    return f"(pts {' '.join(f'(xy {_xy(complex(*corner))})' for corner in corners)})"
+def _points(ring: np.ndarray) -> str:
+    return f"(pts {' '.join(f'(xy {_xy(complex(*corner))})' for corner in ring)})"
 
 
 def _xy(point: complex) -> str:
