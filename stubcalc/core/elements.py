@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
+DRAWN_STEP = 1e-6  # metres to which a preset is written, so a bound keeps this clear of a rule
+
 STUB_KINDS = ("short", "open")
 LUMPED_KINDS = ("shunt-c", "shunt-l", "shunt-r", "series-c", "series-l", "series-r")
 

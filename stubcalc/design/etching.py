@@ -14,7 +14,7 @@ from stubcalc.board.discontinuities import cutoff
 from stubcalc.board.doubts import NEAR_MODE
 from stubcalc.board.layout import Board, Node, Track, walk
 from stubcalc.board.strip import NARROWEST, WIDEST, reach, strip_over, width_for
-from stubcalc.core.elements import Ladder, Leaf, Line, rebuilt
+from stubcalc.core.elements import DRAWN_STEP, Ladder, Leaf, Line, rebuilt
 from stubcalc.core.mismatch import HALF_POWER_DB
 from stubcalc.core.types import Band
 from stubcalc.design.bounds import Bounds
@@ -25,14 +25,15 @@ from stubcalc.spec import LOSS, REJECT, Part, Spec
 _OHMS = Bounds(15.0, 130.0)  # over which the microstrip model has been checked
 _SKIRT = np.array([1.1, 1.3, 1.7, 2.4])  # times an edge, or into it: the ranges that are watched
 _KEPT, _ENOUGH = 0.75, 30.0  # of the rejection in each, and the dB that need not be passed
-_STEP = 1e-6  # metres that a bound keeps clear of a rule, for the digits that a preset drops
 
 
 def etchable(section: Ladder, board: Board) -> Ladder:
     """With each impedance that no track can have moved to the nearest that one can."""
     lowest, highest = reach(board.substrate, board.f0)
     narrowest = max(board.substrate.min_width, 1.1 * NARROWEST * board.substrate.height)
-    within = Bounds(2 * lowest, max(min(highest, board.strip(narrowest + _STEP).z), 2 * lowest))
+    within = Bounds(
+        2 * lowest, max(min(highest, board.strip(narrowest + DRAWN_STEP).z), 2 * lowest)
+    )
 
     def moved(leaf: Leaf) -> Leaf:
         return replace(leaf, z=within.clip(leaf.z)) if type(leaf) is Line else leaf
@@ -47,7 +48,7 @@ def copper_bounds(
     degrees: tuple[float | None, float | None],
 ) -> Iterator[Bounds]:
     """Unless told otherwise, within the model's range or as far outside it as the start is."""
-    board, least = model.board, model.board.substrate.min_width + _STEP
+    board, least = model.board, model.board.substrate.min_width + DRAWN_STEP
     pieces = list(walk(model.layout(1)))
     tracks = {each.length_label: each for each in pieces if isinstance(each, Track)}
     stubs = [branch for each in pieces if isinstance(each, Node) for branch in each.branches]

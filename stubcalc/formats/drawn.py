@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from stubcalc.board.layout import Board, Branch, Node, Piece, Track
-from stubcalc.core.elements import Lumped
+from stubcalc.core.elements import DRAWN_STEP, Lumped
 from stubcalc.formats.document import Document
 from stubcalc.formats.ladder import lumped_entry
 
-STEP = 1e-6  # metres, to which dimensions are written
-
 
 def distance(metres: float) -> str:
-    return f"{max(metres, STEP) * 1e3:.3f} mm"
+    return f"{max(metres, DRAWN_STEP) * 1e3:.3f} mm"
 
 
 def drawn_document(document: Document, board: Board, pieces: Sequence[Piece]) -> Document:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from stubcalc import words
+from stubcalc.core.elements import DRAWN_STEP
 from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.verdict import verdict
 from stubcalc.study.optimize.request import Optimized, watched
@@ -20,7 +21,7 @@ def optimize_page(result: Optimized) -> Page:
     (preset, analysis, notes), rows, hit = result.design, [], []
     for variable, bounds, value in result.changes:
         scale, unit, digits = _FORMS.get((variable.is_length, variable.drawn), (1e3, " mm", 5))
-        end = bounds.end_at(value, 1e-6 * variable.drawn)
+        end = bounds.end_at(value, DRAWN_STEP * variable.drawn)
         values = (words.number(each * scale, digits) + unit for each in (variable.start, value))
         limits = "–".join(
             words.number(each * scale, digits - 2) for each in (bounds.low, bounds.high)
