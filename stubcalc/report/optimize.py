@@ -10,17 +10,14 @@ from stubcalc.report.page import Grid, Page, Text
 from stubcalc.report.verdict import verdict
 from stubcalc.study.optimize.request import Optimized, watched
 
-# The scale, the unit and the digits of a value, by whether it is a length and whether it is drawn.
-_FORMS: dict[tuple[bool, bool], tuple[float, str, int]] = {
-    (False, False): (1, " Ω", 6),
-    (True, False): (1, "°", 6),
-}
-
 
 def optimize_page(result: Optimized) -> Page:
     (preset, analysis, notes), rows, hit = result.design, [], []
     for variable, bounds, value in result.changes:
-        scale, unit, digits = _FORMS.get((variable.is_length, variable.drawn), (1e3, " mm", 5))
+        if variable.drawn:
+            scale, unit, digits = 1e3, " mm", 5
+        else:
+            scale, unit, digits = 1, "°" if variable.is_length else " Ω", 6
         end = bounds.end_at(value, DRAWN_STEP * variable.drawn)
         values = (words.number(each * scale, digits) + unit for each in (variable.start, value))
         limits = "–".join(

@@ -72,9 +72,9 @@ def _shape(analysis: Analysis) -> str:
     if not points:
         return ""
     kind = "Band-pass" if len(points) == 2 else "Low-pass" if math.isnan(low) else "High-pass"
-    model, count = analysis.model, analysis.preset.count
-    lossy = bands and count and not model.exact
-    least = min(model.least_loss(band, count or 1)[0] for band in bands) if lossy else 0.0
+    least = 0.0
+    if bands and count and not analysis.model.exact:
+        least = min(analysis.model.least_loss(band, count)[0] for band in bands)
     floor = f", counting the {least:.2g} dB that it loses at best" * (least > 1.5)
     return f"{kind}, 3 dB down at {words.listed(points)}{floor}."
 
