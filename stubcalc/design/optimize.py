@@ -12,7 +12,7 @@ import numpy as np
 
 from stubcalc.core.elements import size
 from stubcalc.core.response import Response
-from stubcalc.core.types import CENTRE, Array, Progress
+from stubcalc.core.types import Array, Progress
 from stubcalc.core.varied import respond_varied
 from stubcalc.design.bounds import Bounds
 from stubcalc.design.minimax import EXACT, ROUGH, Goal, Landscape
@@ -104,7 +104,7 @@ class Search:
     def judge(self, values: Sequence[float]) -> Outcome:
         model, goal = self.variant(values), self.goal
         soft, firm = ([p.judge(model, self.count) for p in parts] for parts in goal[:2])
-        phase = float(model.curves(np.array([CENTRE]), self.count or 1)["phase_deg"]()[0])
+        phase = model.phase_at_f0(self.count)
         shortfall = sum(min(-each.margin_db, 1e3) for each in firm if not each.met)
         if goal.phase is not None:
             shortfall += max(

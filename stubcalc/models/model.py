@@ -13,7 +13,7 @@ import numpy as np
 
 from stubcalc.core.elements import without_resistors
 from stubcalc.core.ideal import Ideal
-from stubcalc.core.types import Array, Band, Curves, Worst
+from stubcalc.core.types import CENTRE, Array, Band, Curves, Worst
 from stubcalc.core.varied import scaled
 from stubcalc.errors import InputError
 from stubcalc.preset import Preset
@@ -45,6 +45,10 @@ class Model(ABC):
     @abstractmethod
     def curves(self, beta: Array, count: int | None) -> Curves:
         """The response at the frequencies `beta`."""
+
+    def phase_at_f0(self, count: int | None) -> float:
+        """Of S21, in degrees; for any count, that of one section."""
+        return float(self.curves(np.array([CENTRE]), count or 1)["phase_deg"]()[0])
 
     @abstractmethod
     def worst(self, band: Band, count: int | None) -> Worst:

@@ -32,7 +32,6 @@ from stubcalc.study.optimize.request import (
     Optimized,
     Request,
     few_enough,
-    phase_at_f0,
     stated_band,
     watched,
 )
@@ -99,7 +98,7 @@ class _Tuning:
         spec, design = base.spec, fast.simpler or fast
         goal = request.goal(base, margin=bool(spec.parts))
         if goal.phase is not None:
-            goal = goal._replace(phase=phase_at_f0(design), phase_slack=_PHASE_AIMED)
+            goal = goal._replace(phase=design.phase_at_f0(count), phase_slack=_PHASE_AIMED)
         edges = list(free_edges(design.passed(count), spec))
         holding = goal._replace(firm=[*goal.firm, *held(edges, _EDGES_AIMED)])
         self.kept_edges = [] if spec.reject or spec.line_length else list(held(edges, _EDGES_KEPT))
@@ -195,7 +194,7 @@ class _Tuning:
             where = f": to {words.listed(points)}" * bool(points)
             complaints.append(f"moves the 3 dB points by over 3%{where}")
         if self.goal.phase is not None:
-            drift = abs(math.remainder(phase_at_f0(model) - self.goal.phase, 360))
+            drift = abs(math.remainder(model.phase_at_f0(preset.count) - self.goal.phase, 360))
             if drift > _PHASE_KEPT:
                 complaints.append(f"is {drift:.3g}° off the phase at f0")
                 miss += drift

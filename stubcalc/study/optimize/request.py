@@ -6,10 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
 from stubcalc import limits
-from stubcalc.core.types import CENTRE
 from stubcalc.design.bounds import Bounds
 from stubcalc.design.minimax import Goal
 from stubcalc.design.optimize import lowest_vswr, most_margin
@@ -51,7 +48,7 @@ class Request(NamedTuple):
     def goal(self, model: Model, *, margin: bool) -> Goal:
         """`margin` is the default aim. If the cascade stands for a line, its phase is held."""
         preset, spec = model.preset, model.spec
-        phase = phase_at_f0(model) if spec.line_length else None
+        phase = model.phase_at_f0(preset.count) if spec.line_length else None
         if self.aim == "margin" or (self.aim is None and margin):
             preset.definite_count("the goal of most margin")
             if not spec.parts:
@@ -70,10 +67,6 @@ class Optimized(NamedTuple):
     design: Design
     changes: list[Change]
     before: list[Finding]  # of the parts that the spec watches
-
-
-def phase_at_f0(model: Model) -> float:
-    return float(model.curves(np.array([CENTRE]), model.preset.count or 1)["phase_deg"]()[0])
 
 
 def watched(model: Model) -> list[Finding]:
