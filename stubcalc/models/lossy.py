@@ -83,9 +83,7 @@ class LossyLines(Computed):
             return Abcd.line(part.z * factors.get(part.label, 1.0), delay).two_port(z0)
         if isinstance(part, Lumped):
             ohms = part.impedance(frequency) * factors.get(part.label, 1.0)
-            return (Abcd(c=1 / ohms) if part.kind.startswith("shunt") else Abcd(b=ohms)).two_port(
-                z0
-            )
+            return (Abcd(c=1 / ohms) if is_shunt(part) else Abcd(b=ohms)).two_port(z0)
         return Abcd(c=self._admittance(part, frequency, factors)).two_port(z0)
 
     def _admittance(self, stub: Stub, frequency: Array, factors: Mapping[str, Any]) -> Array:
