@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -116,13 +116,17 @@ class Copper:
     @cached_property
     def shape(self) -> Geometry:
         """All of it merged: the one shape that is drawn, checked and solved."""
-        shapely = require("shapely", "board", "a layout")
+        shapely = load_shapely()
         merged = shapely.union_all(shapely.box(*self.boxes.T), grid_size=GRID)
         return (
             merged.buffer(4 * GRID, join_style="mitre")
             .buffer(-4 * GRID, join_style="mitre")
             .simplify(3 * GRID)
         )
+
+
+def load_shapely() -> Any:
+    return require("shapely", "board", "a layout")
 
 
 def named(element: str) -> str:

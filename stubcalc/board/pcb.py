@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stubcalc.board.copper import Box, Copper, Patch, Run, Via, rings
+from stubcalc.board.copper import Box, Copper, Patch, Run, Via, load_shapely, rings
 from stubcalc.board.layout import Board
-from stubcalc.errors import require
 
 # Each land takes a leg of an edge-launch SMA jack, 6.35 or 9.5 mm wide.
 _LAND_LENGTH, _LAND_FROM, _LAND_TO = 4.5e-3, 2.2e-3, 5.5e-3
@@ -67,7 +66,7 @@ def mask_opening(
     copper: Copper, height: float, within: Box, but: Sequence[Box] = ()
 ) -> list[np.ndarray]:
     """Outlines that take in the copper and its fringing field: the models have no mask."""
-    shapely = require("shapely", "board", "a layout")
+    shapely = load_shapely()
     near = copper.shape.buffer(mask_margin(height), join_style="mitre")
     filled = shapely.union_all([shapely.Polygon(island[0]) for island in rings(near)])
     filled -= shapely.union_all([shapely.box(*each) for each in but])

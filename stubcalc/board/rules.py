@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stubcalc.board.copper import GRID, Box, Copper, Patch, gaps, named
+from stubcalc.board.copper import GRID, Box, Copper, Patch, gaps, load_shapely, named
 from stubcalc.board.layout import Piece, Track, walk
 from stubcalc.board.substrate import Substrate
-from stubcalc.errors import require
 from stubcalc.words import millimetres, where
 
 _SLACK = 20 * GRID
@@ -46,7 +45,7 @@ def faults(
 
 def _between(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
     """Copper that touches and should not, and the narrowest gap."""
-    shapely = require("shapely", "board", "a layout")
+    shapely = load_shapely()
     boxes, least = copper.boxes, substrate.min_width
     reach = shapely.box(*(boxes + (least + _SLACK) * np.array([-1, -1, 1, 1])).T)
     pairs = shapely.STRtree(shapely.box(*boxes.T)).query(reach)
@@ -80,7 +79,7 @@ def _belong(one: Patch, other: Patch, *, overlap: bool) -> bool:
 
 def _narrowest(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
     """A track is too narrow where shrinking the shape by half of the minimum leaves nothing."""
-    shapely, half = require("shapely", "board", "a layout"), substrate.min_width / 2 - _SLACK
+    shapely, half = load_shapely(), substrate.min_width / 2 - _SLACK
     thin = sorted((p for p in copper.patches if p.run.width < 2 * half), key=lambda p: p.run.width)
     if not thin:
         return
@@ -96,7 +95,7 @@ def _narrowest(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
 
 
 def _holes(substrate: Substrate, copper: Copper) -> Iterator[Fault]:
-    shapely = require("shapely", "board", "a layout")
+    shapely = load_shapely()
     centres = shapely.points([(via.at.real, via.at.imag) for via in copper.vias])
     drills = np.array([via.diameter for via in copper.vias])
     rings = shapely.STRtree(_edges(copper)).query_nearest(
@@ -118,7 +117,7 @@ def _edges(copper: Copper) -> np.ndarray:
     """Every side of the shape, as a line."""
     corners = [ring for island in copper.outlines for ring in island]
     ends = np.concatenate([np.stack([ring, np.roll(ring, 1, axis=0)], 1) for ring in corners])
-    return require("shapely", "board", "a layout").linestrings(ends)
+    return load_shapely().linestrings(ends)
 
 
 def _edge(substrate: Substrate, copper: Copper, outline: Box) -> Iterator[Fault]:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from stubcalc import __version__, words
-from stubcalc.board.copper import corners
+from stubcalc.board.copper import corners, load_shapely
 from stubcalc.board.layout import Board
 from stubcalc.board.pcb import Pcb, mask_opening
 from stubcalc.board.substrate import LAMINATES
@@ -69,7 +69,7 @@ def _layer(function: str, rings: Iterable[np.ndarray]) -> str:
             layer.add_region(path, "Conductor" if function.startswith("Copper") else "")
         if not (function.startswith("Profile") or len(layer) > 1):
             # A file with no aperture is taken for RS-274D by some viewers: one dot, inside.
-            inside = require("shapely", "board", "a layout").Polygon(ring).representative_point()
+            inside = load_shapely().Polygon(ring).representative_point()
             layer.add_pad(writer.Circle(0.01, ""), (round(inside.x, 6), round(inside.y, 6)))
     return re.sub(r".*CreationDate.*\n", "", layer.dumps_gerber()) + "\n"
 
